@@ -48,7 +48,7 @@ class Ours:
             raise RuntimeError(f"co2chain did not converge: {ended.message}")
 
     def answer(self) -> Answer:
-        from co2chain.flowsheet.readout import read
+        from co2chain.flowsheet.results.readout import read
 
         return answer_of(read(self.model))
 

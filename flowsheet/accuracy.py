@@ -9,7 +9,7 @@ from ..units.base import Stream
 from .completion import back_pressure
 from .layout import is_hub, present
 from .marching import through
-from .readout import stream_states
+from .results.readout import stream_states
 
 # The error that a mesh may leave in a stream: a tenth of what the validation allows.
 _RELATIVE_ERROR, _PRESSURE_ERROR, _ENTHALPY_ERROR, _TEMPERATURE_ERROR = 3e-4, 3e3, 100.0, 0.05
@@ -53,7 +53,7 @@ def fits_its_meshes(model: Any) -> bool:
     Never with hills, whose limits need nodes in places that depend on the solution.
     """
     fs = model.fs
-    has_hills = any(duct.course.descent for duct in present(fs, "pipeline", "well"))
+    has_hills = any(duct.route.descent for duct in present(fs, "pipeline", "well"))
     if (
         is_hub(fs)
         or has_hills

@@ -13,8 +13,8 @@ from pyomo.network import Arc
 from .. import units
 from ..properties import Fluid, FluidParameterBlock
 from ..properties.constants import PRESSURE_SCALE
-from ..units.shut_in import shut_in
-from ..units.smooth import SHARP, positive_part
+from ..units.numerics.smooth import SHARP, positive_part
+from ..units.pipe.shut_in import shut_in
 from . import ducts, manifold, rotors
 from .case.case import Case, freedoms, hub_of, input_keys
 from .case.duct_rules import exchanges_heat

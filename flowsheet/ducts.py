@@ -8,9 +8,9 @@ from pyomo.environ import value
 
 from .. import units
 from ..properties.constants import YEAR
-from ..units.duct_profile import stalls
+from ..units.pipe.profile import stalls
 from .case.case import Case
-from .case.courses import course_of
+from .case.courses import route_of
 
 _PIPELINE_SEGMENTS, _WELL_SEGMENTS = 16, 24
 _HIGHEST_MACH = 0.9
@@ -24,7 +24,7 @@ def _options(case: Case, section: str, segments: int) -> dict[str, Any]:
     duct = getattr(case, section)
     return {
         "segments": duct.segments or segments,
-        "course": course_of(case, section),
+        "route": route_of(case, section),
         "film": duct.film,
         "slip": duct.slip != "none",
     }
@@ -42,7 +42,7 @@ def add_well(block: Any, case: Case, refinement: int) -> None:
 
 def tubing_area(well: Any) -> float:
     """The flow area of all wells, where they are narrowest."""
-    bore = min(value(well.bore(stretch)) for stretch in well.course.stretches)
+    bore = min(value(well.bore(stretch)) for stretch in well.route.sections)
     return well.count.value * math.pi / 4 * bore**2
 
 
@@ -58,7 +58,7 @@ def wall_area(duct: Any) -> Any:
 
 
 def bottom_bore(well: Any) -> Any:
-    return well.bore(well.course.stretches[-1])
+    return well.bore(well.route.sections[-1])
 
 
 def gauge_states(well: Any, t: float) -> dict[str, tuple[Any, Any]]:
@@ -72,7 +72,7 @@ def guards(duct: Any, t: float) -> Iterator[tuple[str, Any]]:
     from .measures import Site, mach  # it imports this module
 
     flow = duct.properties_in[t].flow_mass
-    for joint in duct.joints:
+    for joint in duct.inline_devices:
         if joint.booster:
             pump = duct.booster[joint.booster]
             yield f"{pump.label} is idle", pump.pressure_ratio[t] - 1 - _LEAST_BOOST
@@ -103,18 +103,18 @@ def _across(duct: Any, t: float, joint: Any) -> dict[str, float]:
 def read(duct: Any, t: float) -> dict[str, Any]:
     """The result's keys for one duct, besides its profile."""
     found: dict[str, Any] = {}
-    length, course = value(duct.total_length()), duct.course
+    length, route = value(duct.total_length()), duct.route
     for name, node in duct.gauge_nodes().items():
-        state, position = _state(duct, t, node), course.gauges[name]
+        state, position = _state(duct, t, node), route.gauges[name]
         found.setdefault("gauges", {})[name] = {
             "measured_depth": position * length,
-            "vertical_depth": course.descent(position) if course.descent else position * length,
+            "vertical_depth": route.descent(position) if route.descent else position * length,
             "pressure": float(state.pressure),
             "temperature": state.temperature,
             "density": state.density,
             "phase": state.phase,
         }
-    for joint in (joint for joint in duct.joints if joint.device):
+    for joint in (joint for joint in duct.inline_devices if joint.device):
         entry, distance = _across(duct, t, joint), joint.position * length
         if joint.booster:
             pump = duct.booster[joint.booster]
@@ -139,7 +139,7 @@ def warnings(duct: Any) -> Iterator[str]:
                 f"Two phases flow so slowly {duct.place(slow[0])}{when} that one could run "
                 "against the other. That is not modelled: the slip is understated there."
             )
-        for joint in (joint for joint in duct.joints if joint.device):
+        for joint in (joint for joint in duct.inline_devices if joint.device):
             before, after = (_state(duct, t, n) for n in (joint.node - 1, joint.node))
             where = f"{duct.place(joint.position)}{when}"
             if joint.booster and before.phase == "two-phase":

@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from ..units.errors import NoSolution
+
+__all__ = ["CaseError", "NoSolution", "nearest"]
+
 
 class CaseError(ValueError):
     """Bad input. Each line of the message names a key, its value and what to do."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..units.base import Stream, guess
 from ..units.errors import NoSolution
-from ..units.shut_in import guess_column
+from ..units.pipe.shut_in import guess_column
 from . import ducts, rotors
 from .assembly import variables
 from .completion import back_pressure

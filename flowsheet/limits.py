@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from pyomo.environ import Block, Constraint, Param, Var, value
 from pyomo.environ import units as u
 
-from ..properties.brine import ice_jets
-from ..properties.external import JetFunction
-from ..properties.hydrate import hydrate_jets
+from ..properties.external import SmoothFunction
 from ..properties.package import MASS_FLOW
 from ..properties.scaling import set_magnitude
+from ..properties.water.brine import ice_derivatives
+from ..properties.water.hydrate import hydrate_derivatives
 from . import measures as m
 from . import rotors
 from .case.case import hub_of, quoted
@@ -180,8 +180,13 @@ def require_placed(model: Any) -> None:
 def add_limits(model: Any) -> None:
     """Add `fs.limits[name]`, each deactivated, with its fixed `bound` and its constraints."""
     fs = model.fs
-    for name, jets in (("ice_temperature", ice_jets), ("hydrate_temperature", hydrate_jets)):
-        fs.add_component(name, JetFunction(jets, 0, units=u.K, arg_units=[u.Pa, u.dimensionless]))
+    for name, derivatives in (
+        ("ice_temperature", ice_derivatives),
+        ("hydrate_temperature", hydrate_derivatives),
+    ):
+        fs.add_component(
+            name, SmoothFunction(derivatives, 0, units=u.K, arg_units=[u.Pa, u.dimensionless])
+        )
     bounds = {
         name: bound_of(name, given)
         for name, given in _given(model.case).items()

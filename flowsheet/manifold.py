@@ -13,7 +13,7 @@ from pyomo.environ import units as u
 from ..properties.constants import PRESSURE_SCALE
 from ..properties.package import MASS_FLOW
 from ..properties.scaling import set_magnitude
-from ..units.smooth import positive_part
+from ..units.numerics.smooth import positive_part
 from .layout import is_hub, member, outflow, paths, present
 
 

@@ -20,8 +20,8 @@ from .limits import add_limits
 from .manifold import close_only, closed
 from .marching import check_directions
 from .performance import add_energies
-from .readout import read
-from .result import Result
+from .results.readout import read
+from .results.result import Result
 from .solver import IpoptSolver
 
 CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]

@@ -55,13 +55,13 @@ def create_model(composition: Mapping[str, float], name: str) -> "FluidModel":
 
         return MixtureFluid(dry, name)
 
-    from .pure import PureFluid
+    from .pure.fluid import PureFluid
 
     if name in ENGINEERING_MODELS:  # these need no CoolProp, which is slow to load
-        from .equations.analytic import AnalyticEquation
+        from .alternatives.analytic import AnalyticEquation
 
         return PureFluid(AnalyticEquation(name))
-    from .span_wagner import SpanWagner
+    from .pure.span_wagner import SpanWagner
 
     equations = {"span-wagner": SpanWagner}
     return PureFluid(equations[name]())

@@ -1,4 +1,4 @@
-"""Every property of a state, derived from the jets that any `FluidModel` supplies."""
+"""Every property of a state, derived from the derivatives that any `FluidModel` supplies."""
 
 from dataclasses import dataclass, replace
 from itertools import product
@@ -56,7 +56,7 @@ def properties_of(
     state = _one_phase_if_saturated(fluid, state)
     density, temperature = state.density, state.temperature
 
-    slopes = fluid._model.state_jets(pressure, state.enthalpy)[:2, 1:3].tolist()
+    slopes = fluid._model.state_derivatives(pressure, state.enthalpy)[:2, 1:3].tolist()
     (t_p, t_h), (rho_p, rho_h) = slopes
     # An isochore runs along (dp, dh) = (ρ_h, −ρ_p), and there du = dh − dp/ρ.
     cv = -(rho_p + rho_h / density) / (t_p * rho_h - t_h * rho_p)
@@ -113,7 +113,7 @@ def _shifts(fluid: "Fluid", reference: Reference | None) -> dict[str, float]:
 
 
 def _one_phase_if_saturated(fluid: "Fluid", state: State) -> State:
-    """On the dome's edge the jets are those of its inside, where c_p is infinite."""
+    """On the dome's edge the derivatives are those of its inside, where c_p is infinite."""
     fraction = state.vapor_fraction
     if state.phase != "two-phase" or fraction is None or _EDGE < fraction < 1 - _EDGE:
         return state
@@ -127,7 +127,7 @@ def _one_phase_if_saturated(fluid: "Fluid", state: State) -> State:
 
 def _conductivity(fluid: "Fluid", state: State) -> float | None:
     if not isinstance(fluid._model, _Conducting):
-        return float(fluid._model.thermal_jets(state.pressure, state.enthalpy)[0, 0])
+        return float(fluid._model.thermal_derivatives(state.pressure, state.enthalpy)[0, 0])
     try:
         return fluid._model.thermal_conductivity(state.density, state.temperature)
     except PropertyError:

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from .derivatives import Derivatives
 from .errors import PropertyError
-from .jets import Jets
 
-# The rows of each table of jets.
+# The rows of each table of derivatives.
 STATE_ROWS = ("temperature", "density", "entropy", "viscosity", "vapor_fraction")
 THERMAL_ROWS = ("conductivity", "heat_capacity")
 SATURATION_ROWS = ("bubble_temperature", "dew_temperature", "bubble_enthalpy", "dew_enthalpy")
@@ -117,29 +117,31 @@ class FluidModel(Protocol):
     def freezing_temperature(self, pressure: float) -> float:
         """The temperature below which solid forms."""
 
-    def state_jets(self, pressure: float, enthalpy: float) -> Jets:
+    def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         """`STATE_ROWS` with their derivatives."""
 
-    def thermal_jets(self, pressure: float, enthalpy: float) -> Jets:
+    def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         """`THERMAL_ROWS` with their derivatives. Two phases get the mean of their own, by mass."""
 
-    def enthalpy_jets(self, pressure: float, temperature: float) -> Jets:
+    def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
         """The enthalpy with its derivatives, continuous across the phase boundary."""
 
-    def enthalpy_at_vapor_fraction_jets(self, pressure: float, vapor_fraction: float) -> Jets:
+    def enthalpy_at_vapor_fraction_derivatives(
+        self, pressure: float, vapor_fraction: float
+    ) -> Derivatives:
         """The enthalpy of two phases, with its derivatives."""
 
-    def boundary_jets(self, temperature: float) -> Jets:
+    def boundary_derivatives(self, temperature: float) -> Derivatives:
         """`BOUNDARY_ROWS` with their derivatives: the two-phase region's edges on an isotherm.
 
         max(p − upper, lower − p) is the distance from the region, negative inside. Beyond the
         cricondentherm the upper edge stays, and the lower one goes on rising.
         """
 
-    def saturation_pressure_jets(self, temperature: float) -> Jets:
+    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
         """The bubble pressure with its derivatives, continued beyond the boundary's ends."""
 
-    def saturation_jets(self, pressure: float) -> Jets:
+    def saturation_derivatives(self, pressure: float) -> Derivatives:
         """`SATURATION_ROWS` with their derivatives, continued beyond the boundary's ends.
 
         The bubble and dew rows are the cold and warm edges of the two-phase region on an isobar.
@@ -147,11 +149,11 @@ class FluidModel(Protocol):
 
 
 def state_of(
-    model: FluidModel, pressure: float, enthalpy: float, jets: Jets, is_split: bool
+    model: FluidModel, pressure: float, enthalpy: float, derivatives: Derivatives, is_split: bool
 ) -> State:
-    """The state whose `STATE_ROWS` are `jets`."""
-    temperature, density, entropy, viscosity, vapor_fraction = jets[:, 0].tolist()
-    _, by_pressure, by_enthalpy = jets[1, :3].tolist()
+    """The state whose `STATE_ROWS` are `derivatives`."""
+    temperature, density, entropy, viscosity, vapor_fraction = derivatives[:, 0].tolist()
+    _, by_pressure, by_enthalpy = derivatives[1, :3].tolist()
     # Along an isentrope dh = dp/ρ.
     speed_of_sound = 1 / math.sqrt(by_pressure + by_enthalpy / density)
     if is_split:

@@ -25,10 +25,10 @@ from pyomo.environ import Expression, Param, Var
 from pyomo.environ import units as u
 
 from .constants import ENTHALPY_SCALE, FLOW_SCALE, PRESSURE_SCALE
-from .external import JetFunction
-from .flash import MIN_PRESSURE
+from .external import SmoothFunction
 from .fluid import Fluid
 from .model import BOUNDARY_ROWS, SATURATION_ROWS, STATE_ROWS, THERMAL_ROWS
+from .pure.flash import MIN_PRESSURE
 from .scaling import set_magnitude
 
 if TYPE_CHECKING:  # declare_process_block_class adds these to the module
@@ -99,23 +99,23 @@ class FluidParameterData(PhysicalParameterBlock):
             initialize=model.cricondenbar, units=u.Pa, doc="Highest pressure of two phases"
         )
 
-        for jets, rows, arg_units in (
-            (model.state_jets, STATE_ROWS, [u.Pa, SPECIFIC_ENERGY]),
-            (model.thermal_jets, THERMAL_ROWS, [u.Pa, SPECIFIC_ENERGY]),
-            (model.saturation_jets, SATURATION_ROWS, [u.Pa]),
-            (model.boundary_jets, BOUNDARY_ROWS, [u.K]),
+        for derivatives, rows, arg_units in (
+            (model.state_derivatives, STATE_ROWS, [u.Pa, SPECIFIC_ENERGY]),
+            (model.thermal_derivatives, THERMAL_ROWS, [u.Pa, SPECIFIC_ENERGY]),
+            (model.saturation_derivatives, SATURATION_ROWS, [u.Pa]),
+            (model.boundary_derivatives, BOUNDARY_ROWS, [u.K]),
         ):
             for row, name in enumerate(rows):
-                function = JetFunction(jets, row, units=_UNITS[name], arg_units=arg_units)
+                function = SmoothFunction(derivatives, row, units=_UNITS[name], arg_units=arg_units)
                 self.add_component(name, function)
-        self.saturation_pressure = JetFunction(
-            model.saturation_pressure_jets, 0, units=u.Pa, arg_units=[u.K]
+        self.saturation_pressure = SmoothFunction(
+            model.saturation_pressure_derivatives, 0, units=u.Pa, arg_units=[u.K]
         )
-        self.enthalpy = JetFunction(
-            model.enthalpy_jets, 0, units=SPECIFIC_ENERGY, arg_units=[u.Pa, u.K]
+        self.enthalpy = SmoothFunction(
+            model.enthalpy_derivatives, 0, units=SPECIFIC_ENERGY, arg_units=[u.Pa, u.K]
         )
-        self.enthalpy_at_vapor_fraction = JetFunction(
-            model.enthalpy_at_vapor_fraction_jets,
+        self.enthalpy_at_vapor_fraction = SmoothFunction(
+            model.enthalpy_at_vapor_fraction_derivatives,
             0,
             units=SPECIFIC_ENERGY,
             arg_units=[u.Pa, u.dimensionless],

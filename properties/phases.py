@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from . import flash
-from .jets import Jets
-from .pure import PureFluid, _inputs
-from .thermal import logarithm
+from .derivatives import Derivatives
+from .pure import flash
+from .pure.fluid import PureFluid, _inputs
+from .pure.thermal import logarithm
 
 
-def phase_density_jets(model: Any, pressure: float, enthalpy: float) -> Jets | None:
-    """The jets of ln ρ of the liquid and of the vapour in (p, h), or None in one phase."""
+def phase_density_derivatives(model: Any, pressure: float, enthalpy: float) -> Derivatives | None:
+    """The derivatives of ln ρ of the liquid and of the vapour in (p, h), or None in one phase."""
     if isinstance(model, PureFluid):
         found = model._flash.at(pressure, flash.ENTHALPY, enthalpy)
         if isinstance(found, flash.Phase):
@@ -22,7 +22,7 @@ def phase_density_jets(model: Any, pressure: float, enthalpy: float) -> Jets | N
     return _of_a_mixture(model, pressure, enthalpy)
 
 
-def _of_a_mixture(model: Any, pressure: float, enthalpy: float) -> Jets | None:
+def _of_a_mixture(model: Any, pressure: float, enthalpy: float) -> Derivatives | None:
     from .mixture.equation import molar_mass
     from .mixture.kernels import ENTHALPY, ENTHALPY_UNIT
     from .mixture.newton import Phase
@@ -32,7 +32,7 @@ def _of_a_mixture(model: Any, pressure: float, enthalpy: float) -> Jets | None:
         return None
     fractions, name = model._arguments
     masses = np.array([molar_mass(name, {formula: 1.0}) for formula in fractions])
-    logs = model._newton.unknown_jets(found)[1:-1]
+    logs = model._newton.unknown_derivatives(found)[1:-1]
     concentrations = logs.copy()
     concentrations[:, 0] = 1
     concentrations[:, 3:] += logs[:, [1, 1, 2]] * logs[:, [1, 2, 2]]

@@ -8,9 +8,9 @@ import CoolProp.CoolProp as CoolProp
 import numpy as np
 
 from .backend import CoolPropFluid
+from .derivatives import Derivatives
 from .errors import PropertyError
 from .gases import GASES, checked_gas
-from .jets import Jets
 
 _P, _D, _T = CoolProp.iP, CoolProp.iDmolar, CoolProp.iT
 _DENSEST = 6.0  # in reducing densities: above any fluid state of these gases in a reservoir
@@ -44,7 +44,7 @@ class ResidualGas(CoolPropFluid):
     def __reduce__(self) -> tuple[Any, ...]:
         return ResidualGas, (self.composition,)
 
-    def density_jets(self, pressure: float, temperature: float) -> Jets:
+    def density_derivatives(self, pressure: float, temperature: float) -> Derivatives:
         """The jet of the density in kg/m³, or a PropertyError where the fluid is no gas."""
         if not (0 < pressure < math.inf and self._coldest <= temperature < math.inf):
             raise self._error(

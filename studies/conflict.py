@@ -7,7 +7,7 @@ from typing import Any
 
 from ..flowsheet.case.case import in_users_unit, quoted, users_unit
 from ..flowsheet.case.keys import quantities
-from ..flowsheet.case.quantities import step_of
+from ..flowsheet.inputs.quantities import step_of
 from ..flowsheet.limits import LIMITS
 from ..flowsheet.solving import Snapshot
 from ..units.errors import NoSolution

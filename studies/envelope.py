@@ -18,7 +18,7 @@ from ..flowsheet.case.rules import TANK_KEYS
 from ..flowsheet.case.sections import RATE
 from ..flowsheet.errors import CaseError
 from ..flowsheet.layout import present
-from ..flowsheet.result import FORMAT_VERSION
+from ..flowsheet.results.result import FORMAT_VERSION
 from ..flowsheet.solving import CaseLike, Snapshot, construct
 from ..units.errors import NoSolution
 from .continuous import guess_within

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..flowsheet.case.case import Case, as_written, hub_of, schedules
-from ..flowsheet.case.courses import course_of
+from ..flowsheet.case.courses import route_of
 from ..flowsheet.case.rules import TANK_KEYS
 from ..flowsheet.case.timeline import given_value
 from ..flowsheet.layout import SURFACE
@@ -18,7 +18,7 @@ def at_time(case: Case, time: float = 0.0) -> Case:
     hub = hub_of(case)
     wells = {name: well.case for name, well in hub.wells.items()} if hub else {"": case}
     for name, own in wells.items():
-        stretches = course_of(own, "well").stretches if own.well and time else ()
+        stretches = route_of(own, "well").sections if own.well and time else ()
         if any("rock" in stretch.layers for stretch in stretches):
             key = hub.home(name, "well.injection_time") if hub else "well.injection_time"
             changes[key] = as_written(key, own["well.injection_time"] + time)

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..flowsheet.case.case import Case
-from ..flowsheet.result import FORMAT_VERSION
+from ..flowsheet.results.result import FORMAT_VERSION
 from .report.scales import UnitSystem, unit_system
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class FieldStudy:
 
     def plot(self, path: str | os.PathLike[str], units: str = "metric") -> None:
         """Draw the study into a file, PNG, SVG or PDF by its suffix."""
-        from .plotting import save_figure
+        from .report.plotting import save_figure
 
         save_figure(self.figure(units), path)
 

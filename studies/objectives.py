@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 from pyomo.environ import ConstraintList, Var
 
 from ..flowsheet import performance
-from ..flowsheet.case import quantities as q
 from ..flowsheet.case.case import Case
 from ..flowsheet.case.rules import currencies
+from ..flowsheet.inputs import quantities as q
 from ..properties.scaling import set_magnitude
 
 

@@ -9,10 +9,10 @@ from pyomo.environ import value
 from ..flowsheet.case.case import Case, as_written, freedoms, in_users_unit, users_unit
 from ..flowsheet.case.files import load_case
 from ..flowsheet.case.keys import quantities
-from ..flowsheet.case.quantities import step_of
 from ..flowsheet.case.sections import RATE
 from ..flowsheet.errors import CaseError
-from ..flowsheet.result import Result
+from ..flowsheet.inputs.quantities import step_of
+from ..flowsheet.results.result import Result
 from ..flowsheet.solving import CaseLike
 from ..units.errors import NoSolution
 from . import objectives, rotor_design

@@ -14,7 +14,7 @@ from ..flowsheet.solver import IpoptSolver
 from ..flowsheet.solving import Snapshot, run
 from ..properties.scaling import set_magnitude
 from ..units.errors import NoSolution
-from ..units.smooth import SHARP
+from ..units.numerics.smooth import SHARP
 from .freedom import Bounds
 from .guards import Guards
 from .relaxation import Relaxation

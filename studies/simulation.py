@@ -14,8 +14,8 @@ from ..flowsheet.case.case import Case
 from ..flowsheet.case.files import load_case
 from ..flowsheet.case.sections import RATE
 from ..flowsheet.guess import initialize
-from ..flowsheet.readout import read
-from ..flowsheet.result import Result
+from ..flowsheet.results.readout import read
+from ..flowsheet.results.result import Result
 from ..flowsheet.solving import CaseLike, construct, solve_refined
 from ..properties.constants import YEAR
 from .highest_rate import close_wells, plan_highest

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
-from .plotting import save_figure
 from .report.parts import Parts, Verdict
+from .report.plotting import save_figure
 from .report.scales import UnitSystem, unit_system
 
 if TYPE_CHECKING:

@@ -136,7 +136,9 @@ def marched(case, near=None):
         given = {CP.iT: "temperature", CP.iHmass: "enthalpy", CP.iSmass: "entropy"}[key]
         try:
             h = number if key == CP.iHmass else fluid.state(pressure=p, **{given: number}).enthalpy
-            (T, *_), (rho, by_p, by_h, *_), (s, *_), (mu, *_), _ = fluid._model.state_jets(p, h)
+            (T, *_), (rho, by_p, by_h, *_), (s, *_), (mu, *_), _ = fluid._model.state_derivatives(
+                p, h
+            )
         except PropertyError as error:
             raise marching.Impossible("solid" if "solid" in str(error) else "range") from None
         return marching.State(p, h, T, s, 1 / rho, mu, -by_p / rho**2, -by_h / rho**2)

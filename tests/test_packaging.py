@@ -44,7 +44,7 @@ def test_the_wheel_holds_the_sources_and_nothing_else(tmp_path):
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
         (scripts,) = (name for name in wheel.namelist() if name.endswith("entry_points.txt"))
         assert b"co2chain = co2chain.studies.cli:main" in wheel.read(scripts)
-    kinds = ("*.toml", "*.csv", "py.typed")
+    kinds = ("*.pyi", "*.toml", "*.csv", "py.typed")
     files = [*SOURCES, *(f for layer in LAYERS for k in kinds for f in (ROOT / layer).rglob(k))]
     assert packed == {f"co2chain/{file.relative_to(ROOT).as_posix()}" for file in files}
 
@@ -66,7 +66,7 @@ def test_imports_point_one_way(layer):
     [
         f"{package_of(path)}.{path.stem}".removesuffix(".__init__")
         for path in SOURCES
-        if "\n__all__" in path.read_text("utf-8")
+        if "__all__" in path.read_text("utf-8")
     ],
 )
 def test_every_exported_name_resolves(name):

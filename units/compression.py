@@ -11,7 +11,7 @@ from pyomo.network import Arc, Port
 from .base import Stream, UnitData, guess
 from .exchanger import Cooler
 from .machine import CompressorStage
-from .smooth import SHARP
+from .numerics.smooth import SHARP
 
 if TYPE_CHECKING:
     CompressionTrain: Any

@@ -10,7 +10,7 @@ from ..properties.constants import ENTHALPY_SCALE
 from ..properties.package import SPECIFIC_ENERGY
 from .base import InlineUnitData, Stream, guess
 from .errors import NoSolution
-from .smooth import SHARP, positive_part
+from .numerics.smooth import SHARP, positive_part
 
 if TYPE_CHECKING:
     Cooler: Any

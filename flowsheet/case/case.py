@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from pydantic import PrivateAttr, ValidationError
 
 from ..errors import CaseError, nearest
+from ..inputs.quantities import shown, unit_of, written
 from . import keys
 from .hub import Hub, by_name, surface_of
-from .quantities import shown, unit_of, written
 from .rules import faults, subsurface_faults
 from .sections import PER_STAGE, Sections
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, StrictBool
 
-from ...units.karakas_tariq import PHASINGS, checked_phasing
-from . import fields as f
-from . import quantities as q
+from ...units.subsurface.karakas_tariq import PHASINGS, checked_phasing
+from ..inputs import fields as f
+from ..inputs import quantities as q
 from .checks import ignored, needs, one_of
 
 INFLOW_KEYS = ("permeability", "thickness", "drainage_radius")
@@ -19,7 +19,7 @@ _TUNNEL_KEYS = (
 )
 
 
-class Completion(f.Section):
+class Completion(f.Schema):
     wellbore_radius: f.Bore | None = None
     """Of the drilled hole. Required without `injectivity_index`."""
     injectivity_index: Annotated[float, f.Quantity(q.INJECTIVITY, above=0)] | None = None

@@ -1,4 +1,4 @@
-"""The course that a [pipeline] or [well] describes. Faults between its keys come to light here."""
+"""The route that a [pipeline] or [well] describes. Faults between its keys come to light here."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...units.course import Course, Device, Line, Stretch
+from ...units.pipe.route import Device, Line, PipeSection, Route
+from ..inputs.rows import Row
 from .duct_tables import ROUNDING, trajectory
 from .ducts import Pipeline, Well
-from .rows import Row
 
 # Marching follows heights to within this, in m, and temperatures to within this, in K.
 _HEIGHT_TOLERANCE, _TEMPERATURE_TOLERANCE = 0.2, 0.05
@@ -79,13 +79,13 @@ def _tiled(rows: Sequence[Row], key: str, ends: Sequence[str], ruler: _Ruler) ->
         yield 1.0 if number == len(rows) else position
 
 
-def _stretches(duct: Any, key: str, ends: Sequence[str], ruler: _Ruler) -> list[Stretch]:
+def _stretches(duct: Any, key: str, ends: Sequence[str], ruler: _Ruler) -> list[PipeSection]:
     rows = getattr(duct, key.split(".")[1])
     found = []
     for number, (end, row) in enumerate(zip(_tiled(rows, key, ends, ruler), rows, strict=True), 1):
         own = {name: entry for name, entry in row.items() if name not in _PLACING}
-        found.append(Stretch(end, own, _layers(duct, row), row=number))
-    return found or [Stretch(layers=_layers(duct, {}))]
+        found.append(PipeSection(end, own, _layers(duct, row), row=number))
+    return found or [PipeSection(layers=_layers(duct, {}))]
 
 
 def _layers(duct: Any, row: Row) -> tuple[str, ...]:
@@ -109,9 +109,9 @@ def _line(distances: Any, values: Any, length: float, tolerance: float) -> Line:
     return Line((x / length).tolist(), np.interp(x, distances, values).tolist(), tolerance)
 
 
-def pipeline_course(line: Pipeline) -> Course:
+def pipeline_route(line: Pipeline) -> Route:
     ruler = _Ruler(line.length)
-    course = _over_the_hills(line) if line.elevation_profile else Course()
+    route = _over_the_hills(line) if line.elevation_profile else Route()
     stretches = _stretches(line, "pipeline.sections", ("start", "end"), ruler)
     boosters = []
     for number, row in enumerate(line.boosters, 1):
@@ -126,10 +126,10 @@ def pipeline_course(line: Pipeline) -> Course:
         own = {name: row[column] for name, column in columns.items() if column in row}
         boosters.append(Device("booster", position, tuple(columns), own))
     length = line.length if line.elevation_profile or line.sections or boosters else None
-    return replace(course, length=length, stretches=stretches, devices=boosters)
+    return replace(route, length=length, sections=stretches, devices=boosters)
 
 
-def _over_the_hills(line: Pipeline) -> Course:
+def _over_the_hills(line: Pipeline) -> Route:
     key, rows = "pipeline.elevation_profile", line.elevation_profile
     x, z = (np.array([row[name] for row in rows]) for name in ("distance", "elevation"))
     if x[0] > ROUNDING or len(x) < 2:
@@ -154,7 +154,7 @@ def _over_the_hills(line: Pipeline) -> Course:
             f"{{pipeline[elevation_change]}} is not the {_metres(rise)} of {key}: remove the first"
         )
     descent = _line(x * (line.length / x[-1]), z[0] - z, line.length, _HEIGHT_TOLERANCE)
-    return Course(descent=descent, inlet_elevation=float(z[0]))
+    return Route(descent=descent, inlet_elevation=float(z[0]))
 
 
 class _Hole:
@@ -213,7 +213,7 @@ class _Hole:
         return float(next(self.crossings(np.array([depth])), beyond))
 
 
-def well_course(well: Well, scheduled: Sequence[str] = ()) -> Course:
+def well_route(well: Well, scheduled: Sequence[str] = ()) -> Route:
     """`scheduled` names the keys that only the life's schedule gives."""
     hole = _Hole(well)
     ruler = _Ruler(hole.length)
@@ -228,18 +228,18 @@ def well_course(well: Well, scheduled: Sequence[str] = ()) -> Course:
     descent = _line(hole.measured, hole.vertical, hole.length, _HEIGHT_TOLERANCE)
     is_vertical = np.allclose(descent.values, descent.positions * hole.length, rtol=0, atol=1e-6)
     placed = (well.survey, well.measured_depth, well.tubing, well.water_depth, gauges, temperature)
-    return Course(
+    return Route(
         length=hole.length if any(placed) or well.downhole_choke_depth else None,
         descent=None if is_vertical else descent,
         temperature=temperature,
         mudline=well.water_depth,
-        stretches=stretches,
+        sections=stretches,
         devices=devices,
         gauges=gauges,
     )
 
 
-def _in_the_sea(well: Well, stretches: list[Stretch], mudline: float) -> Iterator[Stretch]:
+def _in_the_sea(well: Well, stretches: list[PipeSection], mudline: float) -> Iterator[PipeSection]:
     start = 0.0
     for stretch in stretches:
         if start < mudline:
@@ -313,9 +313,9 @@ def _temperatures(well: Well, hole: _Hole) -> Line:
     return _line(x, np.interp(reached[first], depths, kelvin), hole.length, _TEMPERATURE_TOLERANCE)
 
 
-def course_of(case: Any, section: str) -> Course:
+def route_of(case: Any, section: str) -> Route:
     """Raises Fault, which a checked case does not."""
     if section == "pipeline":
-        return pipeline_course(case.pipeline)
+        return pipeline_route(case.pipeline)
     scheduled = [key.removeprefix("well.") for key in case._schedule if key.startswith("well.")]
-    return well_course(case.well, scheduled)
+    return well_route(case.well, scheduled)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...units.course import DEFAULTS, Course, Stretch
-from . import quantities as q
+from ...units.pipe.route import DEFAULTS, PipeSection, Route
+from ..inputs import quantities as q
 from .checks import SLACK, ignored, is_given, needs, series
-from .courses import Fault, course_of
+from .courses import Fault, route_of
 from .duct_tables import ROUNDING
 from .ducts import TABLE_KEYS
 
@@ -21,23 +21,23 @@ _STRUCTURAL = (
 _ALWAYS_USED = (*TABLE_KEYS, *_STRUCTURAL, "count", "wellhead_pressure", "segments", "slip")
 
 
-def _outside(section: str, course: Course, stretch: Stretch) -> list[str]:
-    if course.temperature:
+def _outside(section: str, route: Route, stretch: PipeSection) -> list[str]:
+    if route.temperature:
         return []
     if section == "pipeline":
         return ["ambient_temperature"]
     return ["sea_temperature"] if stretch.in_sea else ["surface_temperature", "geothermal_gradient"]
 
 
-def variables(section: str, course: Course) -> set[str]:
+def variables(section: str, route: Route) -> set[str]:
     """The keys that are variables of the model."""
-    parts = [(s.inputs() + _outside(section, course, s), s.values) for s in course.stretches]
-    parts += [(list(device.inputs), device.values) for device in course.devices]
+    parts = [(s.inputs() + _outside(section, route, s), s.values) for s in route.sections]
+    parts += [(list(device.inputs), device.values) for device in route.devices]
     found = {name for names, own in parts for name in names if name not in own}
     if section == "well":
-        return found | {"count", "wellhead_pressure"} | (set() if course.length else {"depth"})
-    found |= set() if course.length else {"length"}
-    return found | (set() if course.descent else {"elevation_change"})
+        return found | {"count", "wellhead_pressure"} | (set() if route.length else {"depth"})
+    found |= set() if route.length else {"length"}
+    return found | (set() if route.descent else {"elevation_change"})
 
 
 def _needs(case: Any, reason: str, key: str) -> Iterator[str]:
@@ -46,21 +46,21 @@ def _needs(case: Any, reason: str, key: str) -> Iterator[str]:
         yield from needs(case, reason, key)
 
 
-def _passes_heat(case: Any, section: str, stretch: Stretch) -> bool:
+def _passes_heat(case: Any, section: str, stretch: PipeSection) -> bool:
     name = stretch.coefficient
     return bool(stretch.layers or stretch.values.get(name, case[f"{section}.{name}"]))
 
 
 def exchanges_heat(case: Any, section: str = "well") -> bool:
     """Whether the case has this duct, and any part of its wall is not adiabatic."""
-    stretches = course_of(case, section).stretches if getattr(case, section) else ()
+    stretches = route_of(case, section).sections if getattr(case, section) else ()
     return any(_passes_heat(case, section, stretch) for stretch in stretches)
 
 
 class _Part:
     """A stretch's values, and how a message names them."""
 
-    def __init__(self, case: Any, section: str, stretch: Stretch) -> None:
+    def __init__(self, case: Any, section: str, stretch: PipeSection) -> None:
         self._case, self._section, self.stretch = case, section, stretch
         self.row = f"{section}.{_ROWS[section]} row {stretch.row}" if stretch.row else ""
 
@@ -76,14 +76,14 @@ class _Part:
 def faults(case: Any) -> Iterator[str]:
     for section in (section for section in _ROWS if getattr(case, section)):
         try:
-            course = course_of(case, section)
+            route = route_of(case, section)
         except Fault as fault:
             yield str(fault)
             continue
-        found = [*_heat(case, section, course), *_devices(case, section, course)]
-        for stretch in course.stretches:
+        found = [*_heat(case, section, route), *_devices(case, section, route)]
+        for stretch in route.sections:
             found += _sizes(_Part(case, section, stretch))
-        yield from dict.fromkeys([*found, *_varied(case, section, course)])
+        yield from dict.fromkeys([*found, *_varied(case, section, route)])
     if (well := case.well) and well.surface_temperature and well.geothermal_gradient:
         rock = well.surface_temperature + well.geothermal_gradient * (well.depth - well.water_depth)
         if not _ROCK_TEMPERATURES[0] <= rock <= _ROCK_TEMPERATURES[1]:
@@ -95,7 +95,7 @@ def faults(case: Any) -> Iterator[str]:
         yield "{pipeline[elevation_change]} is more than {pipeline[length]}: check both units"
 
 
-def _heat(case: Any, section: str, course: Course) -> Iterator[str]:
+def _heat(case: Any, section: str, route: Route) -> Iterator[str]:
     duct = getattr(case, section)
     missing: dict[str, str] = {}
     for name in ("surroundings", "burial_depth", "casing_diameter", "hole_diameter"):
@@ -105,7 +105,7 @@ def _heat(case: Any, section: str, course: Course) -> Iterator[str]:
                 f"{{{section}[{name}]}}, from which it would be computed. Remove one of them"
             )
             return
-    parts = [_Part(case, section, stretch) for stretch in course.stretches]
+    parts = [_Part(case, section, stretch) for stretch in route.sections]
     heated = [part for part in parts if _passes_heat(case, section, part.stretch)]
     # A shut-in well takes the outside temperature all along.
     for part in parts if heated and section == "well" else heated:
@@ -113,7 +113,7 @@ def _heat(case: Any, section: str, course: Course) -> Iterator[str]:
         reason = source.named(source.stretch.coefficient)
         if source.stretch.layers:
             reason = f"heat transfer from the construction of {source.row or f'the {section}'}"
-        for name in (*part.stretch.inputs(), *_outside(section, course, part.stretch)):
+        for name in (*part.stretch.inputs(), *_outside(section, route, part.stretch)):
             if name not in part.stretch.values:
                 missing.setdefault(f"{section}.{name}", reason)
     for key, reason in missing.items():
@@ -139,13 +139,13 @@ def _sizes(part: _Part) -> Iterator[str]:
                 )
 
 
-def _devices(case: Any, section: str, course: Course) -> Iterator[str]:
-    for number, device in enumerate(course.devices, 1):
+def _devices(case: Any, section: str, route: Route) -> Iterator[str]:
+    for number, device in enumerate(route.devices, 1):
         if device.kind == "booster" and "booster_outlet_pressure" not in device.values:
             reason = f"without an outlet_pressure, pipeline.boosters row {number}"
             yield from _needs(case, reason, "pipeline.booster_outlet_pressure")
         if "downhole_choke_diameter" in device.inputs:
-            stretch = next(each for each in course.stretches if each.end >= device.position)
+            stretch = next(each for each in route.sections if each.end >= device.position)
             part = _Part(case, section, stretch)
             if max(series(case, "well.downhole_choke_diameter")) > part["diameter"] * SLACK:
                 yield (
@@ -154,9 +154,9 @@ def _devices(case: Any, section: str, course: Course) -> Iterator[str]:
                 )
 
 
-def _varied(case: Any, section: str, course: Course) -> Iterator[str]:
+def _varied(case: Any, section: str, route: Route) -> Iterator[str]:
     """What a study varies must have an effect."""
-    used = variables(section, course)
+    used = variables(section, route)
     for table, keys in (("optimize.free", case._free), ("life.schedule", case._schedule)):
         for key in keys:
             home, _, name = key.partition(".")
@@ -181,9 +181,9 @@ def _unused(case: Any) -> Iterator[str]:
     for section, outside in (("pipeline", "ambient_temperature"), ("well", "surface_temperature")):
         if not (duct := getattr(case, section)):
             continue
-        course = course_of(case, section)
-        used = variables(section, course).union(_ALWAYS_USED)
-        layers = {layer for stretch in course.stretches for layer in stretch.layers}
+        route = route_of(case, section)
+        used = variables(section, route).union(_ALWAYS_USED)
+        layers = {layer for stretch in route.sections for layer in stretch.layers}
         used |= {"film", "surroundings"} if layers else set()
         rows = getattr(duct, _ROWS[section])
         used |= {
@@ -203,16 +203,16 @@ def _unused(case: Any) -> Iterator[str]:
             yield from ignored(case, section, dict.fromkeys(thermal), why)
             others = [name for name in idle if name not in thermal]
             yield from ignored(case, section, others, f"by the {section} as it is described")
-        for stretch in course.stretches:
-            wanted = {n for s in course.stretches if s.row == stretch.row for n in s.inputs()}
+        for stretch in route.sections:
+            wanted = {n for s in route.sections if s.row == stretch.row for n in s.inputs()}
             if spare := sorted(stretch.values.keys() - wanted - {"ambient_temperature"}):
                 where = f"{section}.{_ROWS[section]} row {stretch.row}"
                 yield f"{', '.join(spare)} in {where}: not used by that section as it is described."
         ends_by_depth = section == "well" and duct.survey and not duct.measured_depth
-        if ends_by_depth and course.length < duct.survey[-1]["measured_depth"] - ROUNDING:
+        if ends_by_depth and route.length < duct.survey[-1]["measured_depth"] - ROUNDING:
             yield (
                 "well.survey is used only down to well.depth, which it reaches at a measured "
-                f"depth of {course.length:.0f} m."
+                f"depth of {route.length:.0f} m."
             )
         if "rock" in layers and "injection_time" not in duct.model_fields_set:
             days = DEFAULTS["injection_time"] / 86400

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Any, get_args
 
-from . import fields as f
-from . import quantities as q
-from .rows import Row, Table
+from ..inputs import fields as f
+from ..inputs import quantities as q
+from ..inputs.rows import Row, Table
 
 Conductivity = Annotated[float, f.Quantity(q.CONDUCTIVITY, least=1e-4, most=1e4)]
 Diffusivity = Annotated[float, f.Quantity(q.DIFFUSIVITY, least=1e-8, most=1e-4)]

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from ...units.course import DEFAULTS
+from ...units.pipe.route import DEFAULTS
+from ..inputs import fields as f
+from ..inputs.rows import Row, Table
 from . import duct_tables as t
-from . import fields as f
-from .rows import Row, Table
 
 # Keys that take a list of rows, or the path of a table that holds them.
 TABLE_KEYS = (
@@ -40,7 +40,7 @@ def _of_the_pipe(rows: Rows | None) -> dict[str, str]:
     return {name: f"{rows[-1][name]!r} m" for name in names if rows}
 
 
-class Pipeline(f.Section):
+class Pipeline(f.Schema):
     length: f.Length
     """Along the pipe. It follows from `elevation_profile` or `sections`."""
     diameter: f.Bore
@@ -110,7 +110,7 @@ class Pipeline(f.Section):
         return found | given
 
 
-class Well(f.Section):
+class Well(f.Schema):
     count: f.Count = 1
     """Of identical wells, which share the flow equally."""
     depth: f.Depth

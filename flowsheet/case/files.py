@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CaseError, nearest
+from ..inputs.quantities import STANDARD_DENSITY
+from ..inputs.sheets import decoded
+from ..inputs.tables import read_table
 from . import keys
 from .case import Case, changed, checked
 from .ducts import TABLE_KEYS
-from .quantities import STANDARD_DENSITY
-from .sheets import decoded
-from .tables import read_table
 
 _MAX_BYTES = 10_000_000
 

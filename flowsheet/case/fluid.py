@@ -6,7 +6,7 @@ from pydantic import AfterValidator, PlainValidator, ValidationInfo
 
 from ...properties.catalog import checked_model
 from ...properties.composition import check_range, checked_basis, checked_composition
-from . import fields as f
+from ..inputs import fields as f
 
 
 def _composition(written: Any, info: ValidationInfo) -> dict[str, float] | None:
@@ -21,7 +21,7 @@ def _model(name: str, info: ValidationInfo) -> str:
     return checked_model(name, info.data.get("composition"))
 
 
-class Fluid(f.Section):
+class Fluid(f.Schema):
     """Each key is checked against those above it. `composition` ends up in mole fractions."""
 
     basis: Annotated[str, AfterValidator(checked_basis)] = "mole"

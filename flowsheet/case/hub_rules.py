@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..inputs.quantities import TIME, shown
 from . import rotors
 from .checks import SLACK, is_given, needs, series
-from .quantities import TIME, shown
 from .sections import RATE
 
 SETTINGS = ("mass_flow", "share", "wellhead_pressure")

@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any, get_args
 
 from ..errors import CaseError, nearest
+from ..inputs.fields import Quantity, Schema
 from .completion import INFLOW_KEYS
-from .fields import Quantity, Section
 from .sections import CHAIN, OPERATING, Listing, Sections
 
 # The table in each of these sections whose keys are "section.key".
@@ -36,12 +36,12 @@ def inside(annotation: Any) -> Iterator[Any]:
 
 
 @cache
-def sections() -> dict[str, type[Section]]:
+def sections() -> dict[str, type[Schema]]:
     return {
         name: kind
         for name, field in Sections.model_fields.items()
         for kind in inside(field.annotation)
-        if isinstance(kind, type) and issubclass(kind, Section)
+        if isinstance(kind, type) and issubclass(kind, Schema)
     }
 
 

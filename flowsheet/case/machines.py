@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, StrictBool
 
 from ...units.centrifugal.options import DEFAULT_LOSSES, DEFAULTS
-from . import fields as f
-from .quantities import ANGLE, LENGTH, NUMBER, ROTOR_SPEED
+from ..inputs import fields as f
+from ..inputs.quantities import ANGLE, LENGTH, NUMBER, ROTOR_SPEED
 
 RotorSpeed = Annotated[float, f.Quantity(ROTOR_SPEED, above=0, most=1e6 * math.pi / 30)]
 BladeAngle = Annotated[
@@ -21,7 +21,7 @@ Loss = Literal["disk_friction", "leakage", "hydraulic", "incidence", "diffuser"]
 Listed = BeforeValidator(lambda entry: entry if isinstance(entry, list | tuple) else [entry])
 
 
-class Blading(f.Section):
+class Blading(f.Schema):
     """The keys of a centrifugal machine that hold for all its stages."""
 
     model: Literal["fixed-efficiency", "centrifugal"] = "fixed-efficiency"

@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any, Literal, get_args, get_origin
 
 from ..errors import CaseError, nearest
+from ..inputs.fields import Schema
+from ..inputs.quantities import shown
 from . import keys
-from .fields import Section
-from .quantities import shown
 from .sections import Listing
 
 _INTRODUCTION = """# Keys
@@ -36,7 +36,7 @@ def reference(section: str | None = None) -> str:
     return _table(section, kinds[section])
 
 
-def _table(section: str, kind: type[Section]) -> str:
+def _table(section: str, kind: type[Schema]) -> str:
     meanings = dict(_docstrings(kind))
     lines = [f"## `[{section}{'.NAME' * (section == 'wells')}]`\n"]
     lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
@@ -50,7 +50,7 @@ def _table(section: str, kind: type[Section]) -> str:
 def _docstrings(kind: type) -> Iterator[tuple[str, str]]:
     """A class's own keys first. Read here, since pydantic would read the source on every import."""
     seen = set()
-    for owner in kind.__mro__[: kind.__mro__.index(Section)]:
+    for owner in kind.__mro__[: kind.__mro__.index(Schema)]:
         (definition,) = ast.parse(inspect.getsource(owner)).body
         for field, text in pairwise(getattr(definition, "body", [])):
             is_documented = isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr)

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..inputs import quantities as q
+from ..inputs.vocabulary import CURRENCIES
 from . import completion, duct_rules, hub_rules, rotors
-from . import quantities as q
 from .checks import SLACK, has_section, ignored, is_given, needs, one_of, series
 from .sections import PER_STAGE
-from .vocabulary import CURRENCIES
 
 TANK_KEYS = ("initial_pressure", "gas_in_place", "gas_produced")
 

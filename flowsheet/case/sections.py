@@ -6,19 +6,19 @@ from pydantic import BeforeValidator, StrictBool, StrictStr
 
 from ...properties.gases import checked_gas
 from ...units.centrifugal.options import DIMENSIONS
-from . import fields as f
+from ..inputs import fields as f
+from ..inputs.quantities import NUMBER, TIME
 from .completion import Completion
 from .ducts import OPERATING as DUCT_SETTINGS
 from .ducts import Pipeline, Well
 from .fluid import Fluid
 from .machines import Compression, Pump
-from .quantities import NUMBER, TIME
 from .settings import Cost, Life, Limits, Optimize
 
 Salinity = Annotated[float, f.Quantity(NUMBER, least=0, most=0.26)]
 
 
-class Source(f.Section):
+class Source(f.Schema):
     mass_flow: f.MassFlow | None = None
     """Into all wells together; zero gives the static column. Solved for if absent."""
     pressure: f.Pressure
@@ -29,14 +29,14 @@ class Source(f.Section):
     """By mass, for a saturated stream."""
 
 
-class Heater(f.Section):
+class Heater(f.Schema):
     duty: f.Power | None = None
     """For all wells together. Give this or `outlet_temperature`."""
     outlet_temperature: f.Temperature | None = None
     """Before the choke. A warmer stream passes unchanged."""
 
 
-class Listing(f.Section):
+class Listing(f.Schema):
     """The keys of [wells.NAME] that neither [well] nor [completion] has."""
 
     reservoir: StrictStr | None = None
@@ -57,7 +57,7 @@ class Listing(f.Section):
         return self.open_from * (1 - 1e-6) <= time <= last * (1 + 1e-6)
 
 
-class Reservoir(f.Section):
+class Reservoir(f.Schema):
     pressure: f.Pressure | None = None
     """Makes it an open aquifer. A tank has `initial_pressure` instead."""
     temperature: f.Temperature | None = None
@@ -95,7 +95,7 @@ class Reservoir(f.Section):
     H2S, H2 and He."""
 
 
-class Sections(f.Section):
+class Sections(f.Schema):
     name: StrictStr = ""
     fluid: Fluid = Fluid.model_construct()
     source: Source

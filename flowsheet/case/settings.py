@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import StrictBool
 
-from . import fields as f
-from .quantities import NUMBER
+from ..inputs import fields as f
+from ..inputs.quantities import NUMBER
 
 Mach = Annotated[float, f.Quantity(NUMBER, above=0, below=1)]
 
 
-class Limits(f.Section):
+class Limits(f.Schema):
     min_mass_flow: f.MassFlow | None = None
     """At the source."""
     max_mass_flow: f.MassFlow | None = None
@@ -75,7 +75,7 @@ class Limits(f.Section):
     """It also ends a life."""
 
 
-class Life(f.Section):
+class Life(f.Schema):
     duration: f.Duration
     """Of the injection."""
     periods: f.Divisions
@@ -86,7 +86,7 @@ class Life(f.Section):
     """For each "section.key" that varies, a list with a value for each time point."""
 
 
-class Cost(f.Section):
+class Cost(f.Schema):
     electricity_price: f.EnergyPrice
     """Of shaft energy."""
     heat_price: f.EnergyPrice | None = None
@@ -115,7 +115,7 @@ class Cost(f.Section):
     """Required without [life]."""
 
 
-class Optimize(f.Section):
+class Optimize(f.Schema):
     objective: Literal["specific_energy", "rate", "stored_mass", "cost"] = "specific_energy"
     """What to aim for."""
     heat_pump_cop: f.Ratio | None = None

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import casadi
 
-from ...properties.jets import jet_size, taylor
+from ...properties.derivatives import derivative_count, taylor
 from .tape import Tape
 
 _OPERATORS: dict[str, Any] = {
@@ -52,7 +52,7 @@ def compile_tape(tape: Tape) -> Kernel:
             if operation == "unknown":
                 unknowns.append(result)
         elif operation == "call":
-            jet, centre = take(jet_size(len(operands))), take(len(operands))
+            jet, centre = take(derivative_count(len(operands))), take(len(operands))
             result = taylor(jet, [results[i] - at for i, at in zip(operands, centre, strict=True)])
         elif operation == "constant_power":
             result = results[operands[0]] ** operands[1]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyomo.environ import value
 
-from ...properties.jets import Compiled, jet_size
+from ...properties.derivatives import Compiled, derivative_count
 from .kernel import compile_tape
 from .tape import Call, Recorder, Row
 
@@ -52,10 +52,12 @@ class _Level:
 
     def __init__(self, arguments: list[tuple[Row, int]], calls: list[Call]) -> None:
         self._arguments = _grouped(arguments)
-        self._calls = [(call.jets, call.arguments, np.array(list(call.rows))) for call in calls]
+        self._calls = [
+            (call.derivatives, call.arguments, np.array(list(call.rows))) for call in calls
+        ]
         self._targets = _joined(
             [
-                np.arange(start, start + jet_size(len(call.arguments)))
+                np.arange(start, start + derivative_count(len(call.arguments)))
                 for call in calls
                 for start in call.rows.values()
             ],
@@ -67,7 +69,10 @@ class _Level:
             numbers[group.targets] = group.evaluate(group.kernel.value, numbers)[:, 0]
         known = numbers.tolist()
         numbers[self._targets] = _joined(
-            [jets(*[known[i] for i in slots]).take(rows, 0) for jets, slots, rows in self._calls]
+            [
+                derivatives(*[known[i] for i in slots]).take(rows, 0)
+                for derivatives, slots, rows in self._calls
+            ]
         )
 
 

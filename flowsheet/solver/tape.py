@@ -13,8 +13,8 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core.base.external import PythonCallbackFunction
 from pyomo.core.expr import numeric_expr, relational_expr
 
-from ...properties.external import JetFunction
-from ...properties.jets import Jets, jet_size
+from ...properties.derivatives import Derivatives, derivative_count
+from ...properties.external import SmoothFunction
 
 Tape = tuple[tuple[Any, ...], ...]
 
@@ -47,9 +47,9 @@ class Row(NamedTuple):
 
 @dataclass
 class Call:
-    """One evaluation of a table of jets, and the slot at which each row in use starts."""
+    """One evaluation of a table of derivatives, and the slot at which each row in use starts."""
 
-    jets: Callable[..., Jets]
+    derivatives: Callable[..., Derivatives]
     arguments: tuple[int, ...]
     level: int
     rows: dict[int, int]
@@ -57,15 +57,15 @@ class Call:
 
 @dataclass(frozen=True)
 class _Foreign:
-    """A user's own external function, as a table of jets."""
+    """A user's own external function, as a table of derivatives."""
 
     function: Any
 
-    def __call__(self, *args: float) -> Jets:
+    def __call__(self, *args: float) -> Derivatives:
         n = len(args)
         hidden = [self.function._fcn_id] * isinstance(self.function, PythonCallbackFunction)
         value, gradient, hessian = self.function.evaluate_fgh([*args, *hidden])
-        return np.array([[value, *gradient[:n], *hessian[: jet_size(n) - n - 1]]])
+        return np.array([[value, *gradient[:n], *hessian[: derivative_count(n) - n - 1]]])
 
 
 def _classify(node: Any) -> str:
@@ -126,7 +126,9 @@ class Recorder:
                 arguments = node.args[:-1] if hidden else node.args
                 entry = ("call", *map(visit, arguments))
                 call, start = self._call(node._fcn, arguments)
-                slots.extend((*range(start, start + jet_size(len(arguments))), *call.arguments))
+                slots.extend(
+                    (*range(start, start + derivative_count(len(arguments))), *call.arguments)
+                )
                 level = max(level, call.level + 1)
             elif operation == "power" and node.args[1].__class__ in native_types:
                 entry = ("constant_power", visit(node.args[0]), float(node.args[1]))
@@ -182,13 +184,15 @@ class Recorder:
         return self._arguments[id(node)][:2]
 
     def _call(self, function: Any, arguments: Any) -> tuple[Call, int]:
-        known = isinstance(function, JetFunction)
-        jets, row = (function.jets, function.row) if known else (_Foreign(function), 0)
+        known = isinstance(function, SmoothFunction)
+        derivatives, row = (
+            (function.derivatives, function.row) if known else (_Foreign(function), 0)
+        )
         found = [self._argument(argument) for argument in arguments]
         slots = tuple(slot for slot, _ in found)
-        if (call := self.calls.get((jets, slots))) is None:
+        if (call := self.calls.get((derivatives, slots))) is None:
             level = max((level for _, level in found), default=0)
-            call = self.calls[jets, slots] = Call(jets, slots, level, {})
+            call = self.calls[derivatives, slots] = Call(derivatives, slots, level, {})
         if row not in call.rows:
-            call.rows[row] = self._reserve(jet_size(len(slots)))
+            call.rows[row] = self._reserve(derivative_count(len(slots)))
         return call, call.rows[row]

@@ -18,7 +18,7 @@ import platformdirs
 _NEIGHBOURS = (
     "composition",
     "helmholtz",
-    "jets",
+    "derivatives",
     "span_wagner",
     "thermal",
     "transport",

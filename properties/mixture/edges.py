@@ -9,7 +9,7 @@ from bisect import bisect
 
 import numpy as np
 
-from ..jets import Jets
+from ..derivatives import Derivatives
 from .envelope import Envelope
 from .kernels import ENTHALPY, ENTHALPY_UNIT, PRESSURE, TEMPERATURE
 from .newton import Array
@@ -56,7 +56,7 @@ class _Edge:
         )
         self._cubics = np.stack([cubic, square, left, y[:-1]], axis=-1)
 
-    def jets(self, x: float) -> list[list[float]]:
+    def derivatives(self, x: float) -> list[list[float]]:
         if not self.low <= x < self.high:
             return [[y, 0.0, 0.0] for y in (self.first if x < self.low else self.last).tolist()]
         i = bisect(self._knots, x) - 1
@@ -109,21 +109,21 @@ def _straighten(jet: list[float], slope: float, distance: float) -> None:
 
 
 class Edges:
-    """`saturation_jets` and `boundary_jets` of `FluidModel`."""
+    """`saturation_derivatives` and `boundary_derivatives` of `FluidModel`."""
 
     def __init__(self, envelope: Envelope) -> None:
         ends = envelope.end, envelope.start
         self._cold, self._warm = (_on_isobars(envelope, end) for end in ends)
         self._upper, self._lower = (_on_isotherms(envelope, end) for end in ends)
 
-    def saturation_jets(self, pressure: float) -> Jets:
+    def saturation_derivatives(self, pressure: float) -> Derivatives:
         pressure = max(pressure, 1.0)
         x = math.log(pressure)
         sides = []
         for edge in self._cold, self._warm:
             side = [
                 [y, slope / pressure, (bend - slope) / pressure**2]
-                for y, slope, bend in edge.jets(x)
+                for y, slope, bend in edge.derivatives(x)
             ]
             temperature = side[0]
             if x >= edge.high:
@@ -138,10 +138,10 @@ class Edges:
             sides.append(side)
         return np.array([sides[0][0], sides[1][0], sides[0][1], sides[1][1]])
 
-    def boundary_jets(self, temperature: float) -> Jets:
+    def boundary_derivatives(self, temperature: float) -> Derivatives:
         rows = []
         for edge in self._upper, self._lower:
-            (jet,) = edge.jets(temperature)
+            (jet,) = edge.derivatives(temperature)
             if temperature < edge.low:
                 slope = min(max(edge.first_slopes[0], -_STEEPEST_PRESSURE), _STEEPEST_PRESSURE)
                 if jet[0] > 0.999 * MAX_PRESSURE:
@@ -158,6 +158,6 @@ class Edges:
             rows.append(jet)
         return np.array(rows)
 
-    def saturation_pressure_jets(self, temperature: float) -> Jets:
+    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
         """The upper edge, going on as the lower one does beyond the cricondentherm."""
-        return self.boundary_jets(temperature)[[int(temperature >= self._upper.high)]]
+        return self.boundary_derivatives(temperature)[[int(temperature >= self._upper.high)]]

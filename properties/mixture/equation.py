@@ -27,7 +27,7 @@ from typing import Any
 import casadi
 from casadi import exp, log
 
-from ..helmholtz import ORDERS
+from ..pure.helmholtz import ORDERS
 
 Terms = dict[str, Any]
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..errors import PropertyError, SolidError
-from ..flash import MIN_PRESSURE
+from ..pure.flash import MIN_PRESSURE
 from .envelope import Envelope
 from .kernels import CONTRAST, DENSITY, ENTHALPY, ENTROPY, FRACTION, PRESSURE, TEMPERATURE
 from .newton import Array, Given, Newton, Phase, Split, follow

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..coverage import has_glide
+from ..derivatives import Compiled, Derivatives
 from ..errors import PropertyError
-from ..jets import Compiled, Jets
 from ..model import PhaseEnvelope, Point, Portion, State, check_vapor_fraction, state_of
-from ..pure_jets import BOILING_BAND
-from ..span_wagner import SpanWagner
-from ..thermal import lever, logarithm
+from ..pure.derivatives import BOILING_BAND
+from ..pure.span_wagner import SpanWagner
+from ..pure.thermal import lever, logarithm
 from .cache import cached
 from .edges import Edges
 from .envelope import Envelope
@@ -70,8 +70,8 @@ class MixtureFluid:
         self._at_vapor_fraction.cache_clear()
 
     def state(self, pressure: float, enthalpy: float) -> State:
-        found, jets = self._solved(float(pressure), float(enthalpy))
-        return state_of(self, pressure, enthalpy, jets, isinstance(found, Split))
+        found, derivatives = self._solved(float(pressure), float(enthalpy))
+        return state_of(self, pressure, enthalpy, derivatives, isinstance(found, Split))
 
     def phases(self, pressure: float, enthalpy: float) -> list[Portion]:
         found = self._solved(float(pressure), float(enthalpy))[0]
@@ -95,7 +95,7 @@ class MixtureFluid:
         return self._flash.measure(found, ENTHALPY) * ENTHALPY_UNIT
 
     def enthalpy_from_vapor_fraction(self, pressure: float, vapor_fraction: float) -> float:
-        return float(self.enthalpy_at_vapor_fraction_jets(pressure, vapor_fraction)[0, 0])
+        return float(self.enthalpy_at_vapor_fraction_derivatives(pressure, vapor_fraction)[0, 0])
 
     def bubble_pressure(self, temperature: float) -> float:
         """From the critical temperature to the cricondentherm, this is the upper dew point."""
@@ -127,20 +127,20 @@ class MixtureFluid:
             is_open=envelope.cricondenbar == envelope.end,
         )
 
-    def state_jets(self, pressure: float, enthalpy: float) -> Jets:
+    def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         return self._solved(float(pressure), float(enthalpy))[1].copy()
 
-    def _solve(self, pressure: float, enthalpy: float) -> tuple[Phase | Split, Jets]:
+    def _solve(self, pressure: float, enthalpy: float) -> tuple[Phase | Split, Derivatives]:
         found = self._flash.at(pressure, ENTHALPY, enthalpy / ENTHALPY_UNIT)
-        return found, self._jets_of(found)
+        return found, self._derivatives_of(found)
 
-    def thermal_jets(self, pressure: float, enthalpy: float) -> Jets:
-        (found, jets), n = self._solved(float(pressure), float(enthalpy)), self._newton.size
+    def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
+        (found, derivatives), n = self._solved(float(pressure), float(enthalpy)), self._newton.size
         if isinstance(found, Phase):
-            logs = logarithm(jets[:2])[[0, *[1] * n]]
+            logs = logarithm(derivatives[:2])[[0, *[1] * n]]
             logs[1:, 0] = found.log_density + np.log(self._newton.feed)
             return self._thermal(*logs.ravel())
-        logs = self._newton.unknown_jets(found)
+        logs = self._newton.unknown_derivatives(found)
         liquid, vapor = (self._thermal(*logs[0], *logs[i : i + n].ravel()) for i in (1, 1 + n))
         return lever(liquid, vapor, logs[-1])
 
@@ -149,11 +149,11 @@ class MixtureFluid:
         fractions, model = self._arguments
         return Compiled(thermal_kernel(model, tuple(fractions)))
 
-    def enthalpy_jets(self, pressure: float, temperature: float) -> Jets:
+    def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
         if (ramp := self._ramp(pressure, temperature)) is not None:
             return ramp
         found = self._at_temperature(pressure, temperature)
-        _, t_p, t_h, t_pp, t_ph, t_hh = self._jets_of(found)[0].tolist()
+        _, t_p, t_h, t_pp, t_ph, t_hh = self._derivatives_of(found)[0].tolist()
         # Differentiate T(p, h(p, T)) = T twice.
         h_p, h_t = -t_p / t_h, 1 / t_h
         h_pp = -(t_pp + 2 * t_ph * h_p + t_hh * h_p**2) * h_t
@@ -161,26 +161,30 @@ class MixtureFluid:
         enthalpy = self._flash.measure(found, ENTHALPY) * ENTHALPY_UNIT
         return np.array([[enthalpy, h_p, h_t, h_pp, h_pt, h_tt]])
 
-    def enthalpy_at_vapor_fraction_jets(self, pressure: float, vapor_fraction: float) -> Jets:
+    def enthalpy_at_vapor_fraction_derivatives(
+        self, pressure: float, vapor_fraction: float
+    ) -> Derivatives:
         found = self._at_vapor_fraction(pressure, vapor_fraction)
-        return self._newton.split_jets(found, FRACTION_ROW, FRACTION, 1.0)[[ENTHALPY_ROW]]
+        return self._newton.split_derivatives(found, FRACTION_ROW, FRACTION, 1.0)[[ENTHALPY_ROW]]
 
-    def saturation_jets(self, pressure: float) -> Jets:
-        return self._edges.saturation_jets(pressure)
+    def saturation_derivatives(self, pressure: float) -> Derivatives:
+        return self._edges.saturation_derivatives(pressure)
 
-    def boundary_jets(self, temperature: float) -> Jets:
-        return self._edges.boundary_jets(temperature)
+    def boundary_derivatives(self, temperature: float) -> Derivatives:
+        return self._edges.boundary_derivatives(temperature)
 
-    def saturation_pressure_jets(self, temperature: float) -> Jets:
-        return self._edges.saturation_pressure_jets(temperature)
+    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
+        return self._edges.saturation_pressure_derivatives(temperature)
 
-    def _jets_of(self, found: Phase | Split) -> Jets:
+    def _derivatives_of(self, found: Phase | Split) -> Derivatives:
         if isinstance(found, Split):
-            jets = self._newton.split_jets(found, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
-            return jets[:ENTHALPY_ROW]
-        jets = self._newton.phase_jets(found)
-        jets[FRACTION_ROW, 0] = found.log_density < self._envelope.critical
-        return jets
+            derivatives = self._newton.split_derivatives(
+                found, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT
+            )
+            return derivatives[:ENTHALPY_ROW]
+        derivatives = self._newton.phase_derivatives(found)
+        derivatives[FRACTION_ROW, 0] = found.log_density < self._envelope.critical
+        return derivatives
 
     def _at_temperature(self, pressure: float, temperature: float) -> Phase | Split:
         if math.isnan(temperature):
@@ -198,11 +202,11 @@ class MixtureFluid:
             )
         return found
 
-    def _ramp(self, pressure: float, temperature: float) -> Jets | None:
+    def _ramp(self, pressure: float, temperature: float) -> Derivatives | None:
         """h(p, T) across a band too thin for the solver, as a pure fluid has it."""
         if self._has_glide:
             return None
-        cold, warm, bubble, dew = self.saturation_jets(pressure)
+        cold, warm, bubble, dew = self.saturation_derivatives(pressure)
         middle = (cold + warm) / 2
         if (
             not self.triple_pressure < pressure < self.critical_pressure

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import casadi
 from casadi import exp, log
 
-from ..jets import symbolic_jets, triangle
-from ..thermal import REFERENCE_TAU, composed, thermal_rows
+from ..derivatives import symbolic_derivatives, triangle
+from ..pure.thermal import REFERENCE_TAU, composed, thermal_rows
 from ..transport import mixture_viscosity
 from .cache import cached
 from .equation import Equation, SymbolicPhase
@@ -34,8 +34,8 @@ class Kernels(NamedTuple):
 
     # Gives the first five measures, each with its gradient.
     one_phase: casadi.Function
-    # Gives the jets of `STATE_ROWS` in (p, h), with zeros for the vapour fraction.
-    one_phase_jets: casadi.Function
+    # Gives the derivatives of `STATE_ROWS` in (p, h), with zeros for the vapour fraction.
+    one_phase_derivatives: casadi.Function
     # Gives the measures, the residuals of equilibrium, and then ln δ and ln τ of each phase, each
     # with its gradient.
     two_phase: casadi.Function
@@ -56,7 +56,7 @@ def kernels(model: str, formulas: tuple[str, ...]) -> Kernels:
 
 @lru_cache(maxsize=16)
 def thermal_kernel(model: str, formulas: tuple[str, ...]) -> casadi.Function:
-    """From the jets of a phase's ln T and ln of each concentration to those of `THERMAL_ROWS`."""
+    """From derivatives of a phase's ln T and ln concentrations to those of `THERMAL_ROWS`."""
 
     def build() -> str:
         return _thermal(Equation(model, formulas)).serialize()
@@ -78,8 +78,8 @@ def _thermal(equation: Equation) -> casadi.Function:
     reduced = exp(phase.log_delta), exp(phase.log_tau), stiffness, reference
     fractions = dict(zip(equation.formulas, x, strict=True))
     rows = thermal_rows(phase.density, phase.temperature, fractions, response, reduced)
-    given, jets = composed(rows, unknowns)
-    return _function([given], jets, phase)
+    given, derivatives = composed(rows, unknowns)
+    return _function([given], derivatives, phase)
 
 
 def _function(inputs: Sequence[Any], output: Any, *phases: SymbolicPhase) -> casadi.Function:
@@ -108,10 +108,10 @@ def _one_phase(equation: Equation) -> tuple[casadi.Function, casadi.Function]:
     measures = [phase.pressure, phase.enthalpy / ENTHALPY_UNIT, phase.entropy / ENTROPY_UNIT]
     measures += casadi.vertsplit(unknowns)
     rows = [phase.temperature, phase.density, phase.entropy, _viscosity(equation, phase, z), 0]
-    jets = symbolic_jets(rows, unknowns, [phase.pressure, phase.enthalpy])
+    derivatives = symbolic_derivatives(rows, unknowns, [phase.pressure, phase.enthalpy])
     return (
         _function([unknowns, feed], _with_gradient(measures, unknowns).T, phase),
-        _function([unknowns, feed], jets, phase),
+        _function([unknowns, feed], derivatives, phase),
     )
 
 

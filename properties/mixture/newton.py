@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv
 
-from ..jets import Compiled, Jets
+from ..derivatives import Compiled, Derivatives
 from .kernels import (
     CONTRAST,
     DENSITY,
@@ -89,7 +89,7 @@ class Newton:
     def __init__(self, model: str, fractions: Mapping[str, float]) -> None:
         self.size = n = len(fractions)
         self._functions = list(map(Compiled, kernels(model, tuple(fractions))))
-        self._one, self._one_jets, self._two, self._curvature = self._functions
+        self._one, self._one_derivatives, self._two, self._curvature = self._functions
         self.set_feed(np.array(list(fractions.values())))
         self._rows = np.array([0, 0, *range(MEASURES, MEASURES + 2 * n)])
         self._weights = np.array([10.0, *[1.0] * (2 * n), 2.0])
@@ -131,11 +131,11 @@ class Newton:
                 return Phase(log_temperature, log_density)
         return None
 
-    def phase_jets(self, phase: Phase) -> Jets:
-        inputs = self._one_jets.input
+    def phase_derivatives(self, phase: Phase) -> Derivatives:
+        inputs = self._one_derivatives.input
         inputs[0, 0], inputs[0, 1] = phase
-        self._one_jets.run()
-        return self._one_jets.output.copy()
+        self._one_derivatives.run()
+        return self._one_derivatives.output.copy()
 
     def at(self, unknowns: Array) -> Split:
         """Two phases as they are given, in equilibrium or not."""
@@ -172,7 +172,7 @@ class Newton:
         return None
 
     def extrapolated(self, split: Split, pressure: float, enthalpy: float) -> Split:
-        """A start for a state nearby: to second order, if `split_jets` last saw this one."""
+        """A start for a state nearby: to second order, if `split_derivatives` last saw this one."""
         if not self._expansion or self._expansion[0] is not split:
             return split
         _, inverse, conditions = self._expansion
@@ -184,10 +184,10 @@ class Newton:
         step = inverse @ change
         return self.at(split.unknowns + step) if 1e-22 < step @ step < 0.25 else split
 
-    def unknown_jets(self, split: Split) -> Jets:
-        """The jets of the unknowns in (p, h)."""
+    def unknown_derivatives(self, split: Split) -> Derivatives:
+        """The derivatives of the unknowns in (p, h)."""
         if not self._expansion or self._expansion[0] is not split:
-            self.split_jets(split, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
+            self.split_derivatives(split, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
         assert self._expansion is not None
         _, inverse, conditions = self._expansion
         return np.column_stack([split.unknowns, inverse[:, :2], -inverse @ conditions])
@@ -210,8 +210,8 @@ class Newton:
         system = split.table[self._rows, 1:]
         return np.linalg.solve(system, np.eye(len(system))[0])
 
-    def split_jets(self, split: Split, row: int, measure: int, unit: float) -> Jets:
-        """The jets of `STATE_ROWS` and h, in p and the given row, which is `unit` × `measure`.
+    def split_derivatives(self, split: Split, row: int, measure: int, unit: float) -> Derivatives:
+        """Derivatives of `STATE_ROWS` and h, in p and the given row, which is `unit` × `measure`.
 
         With the conditions F(u) = (p, y, 0), the unknowns' derivatives follow from
         F′ u_a = e_a and F′ u_ab = −F″(u_a, u_b). One round of iterative refinement makes up
@@ -239,10 +239,10 @@ class Newton:
         conditions[1, 1] -= 1
         if measure == ENTHALPY:
             self._expansion = split, inverse, conditions[:, 2:]
-        jets = np.empty((_PRESSURE_ROW, 6))
-        jets[:, 0] = values
-        jets[:, 1:] = along[:_PRESSURE_ROW] - sensitivity @ conditions
-        return jets
+        derivatives = np.empty((_PRESSURE_ROW, 6))
+        derivatives[:, 0] = values
+        derivatives[:, 1:] = along[:_PRESSURE_ROW] - sensitivity @ conditions
+        return derivatives
 
 
 def _is_physical(table: Array) -> bool:

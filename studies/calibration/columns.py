@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case, hub_of, input_keys
 from ...flowsheet.case.checks import has_section, is_given
-from ...flowsheet.case.courses import course_of
-from ...flowsheet.case.fields import Quantity
+from ...flowsheet.case.courses import route_of
 from ...flowsheet.case.sections import CHAIN, MACHINES, RATE
-from ...flowsheet.case.tables import Table, name_and_unit, snake_case
 from ...flowsheet.errors import CaseError, nearest
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.fields import Quantity
+from ...flowsheet.inputs.tables import Table, name_and_unit, snake_case
 from ..field_cases import is_fed_directly
 
 INPUT, MEASURED, DEVIATION, LABEL, HOLD_OUT, IGNORED = (
@@ -96,7 +96,7 @@ def _well(case: Any, prefix: str, own: str) -> Iterator[tuple[str, str, list[str
     places = ["wellhead"] * bool(case.well or case.reservoir) + ["bottomhole"] * bool(case.well)
     for place in places + ["sandface", "near_well"] * bool(case.reservoir):
         yield from _places(place, f"{prefix}streams.{place}", own)
-    gauges = list(course_of(case, "well").gauges) if case.well else []
+    gauges = list(route_of(case, "well").gauges) if case.well else []
     for name in gauges:
         for place in [name] + ["gauge"] * (len(gauges) == 1):
             yield from _places(place, f"{prefix}gauges.{name}", own)

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case, as_written, hub_of
 from ...flowsheet.case.checks import is_given
 from ...flowsheet.case.sections import RATE
-from ...flowsheet.case.tables import read_table
 from ...flowsheet.errors import CaseError
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.tables import read_table
 from ..field_cases import at_time, held_at
 from . import columns as c
 

@@ -16,7 +16,7 @@ from ...flowsheet.case.rules import unused
 from ...flowsheet.errors import CaseError
 from ...flowsheet.layout import is_open, present
 from ...flowsheet.manifold import inflow
-from ...flowsheet.readout import stream_states
+from ...flowsheet.results.readout import stream_states
 from ...flowsheet.solver.program import Program
 from ...properties.errors import PropertyError
 from ...properties.fluid import Fluid

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case, as_written, input_keys, schedules
 from ...flowsheet.case.checks import has_section
 from ...flowsheet.case.sections import PER_STAGE
 from ...flowsheet.errors import CaseError, nearest
+from ...flowsheet.inputs import quantities as q
 
 Wanted = str | Iterable[str] | Mapping[str, Any]
 

@@ -8,8 +8,8 @@ from matplotlib import ticker
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from ...properties.brine import ice_temperature
-from ...properties.hydrate import hydrate_temperature
+from ...properties.water.brine import ice_temperature
+from ...properties.water.hydrate import hydrate_temperature
 from . import paths
 from .canvas import GREY, INK, Figure, canvas, colour, logarithmic, panels, well_style
 from .paths import Node

@@ -8,7 +8,7 @@ from ...flowsheet.case.case import Case
 from ...flowsheet.case.files import load_case
 from ...flowsheet.case.keys import quantities
 from ...flowsheet.errors import CaseError
-from ...flowsheet.result import FORMAT_VERSION
+from ...flowsheet.results.result import FORMAT_VERSION
 from ...properties.constants import YEAR
 
 Point = Mapping[str, Any]

@@ -90,8 +90,8 @@ class UnitSystem(NamedTuple):
 
     def of_key(self, key: str, difference: bool = False) -> Scale:
         """The scale of a case's numeric key, such as "heater.duty", or of a change in it."""
-        from ...flowsheet.case import quantities as q
         from ...flowsheet.case.keys import quantities
+        from ...flowsheet.inputs import quantities as q
 
         dimension = quantities()[key].dimension
         for kind in self._fields:

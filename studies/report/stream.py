@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..terminal import composition_text
 from .parts import Note, tabulated
 from .reading import Solved, words, year
 from .scales import Scale, UnitSystem
+from .terminal import composition_text
 
 _PPMV = Scale("ppmv", 1e-6, 0)
 

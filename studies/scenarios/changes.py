@@ -6,13 +6,13 @@ from contextlib import suppress
 from typing import Any, NamedTuple, get_args, get_origin
 
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case
 from ...flowsheet.case.ducts import TABLE_KEYS
 from ...flowsheet.case.files import load_case, stream_of
-from ...flowsheet.case.tables import name_and_unit, snake_case
 from ...flowsheet.errors import CaseError, nearest
-from ...flowsheet.flat import header
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.tables import name_and_unit, snake_case
+from ...flowsheet.results.columns import header
 
 MOST_SCENARIOS = 100_000
 _COMPOSITION = "fluid.composition."

@@ -9,12 +9,12 @@ from itertools import product
 from typing import Any
 
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case
 from ...flowsheet.case.ducts import TABLE_KEYS
 from ...flowsheet.case.files import stream_of
-from ...flowsheet.case.tables import Table, name_and_unit, read_table
 from ...flowsheet.errors import CaseError
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.tables import Table, name_and_unit, read_table
 from . import changes as c
 from .changes import Design, Scenario
 

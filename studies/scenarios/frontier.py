@@ -11,7 +11,7 @@ from ...flowsheet.case.files import load_case
 from ...flowsheet.case.sections import RATE
 from ...flowsheet.case.timeline import is_given
 from ...flowsheet.errors import CaseError
-from ...flowsheet.result import Result
+from ...flowsheet.results.result import Result
 from ...properties.scaling import set_magnitude
 from ...units.errors import NoSolution
 from .. import objectives

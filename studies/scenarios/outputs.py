@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.errors import CaseError, nearest
-from ...flowsheet.flat import case_key, key_and_unit
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.results.columns import case_key, key_and_unit
 from ..report.scales import Scale, UnitSystem
 
 _KINDS = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas
 
-from ...flowsheet.flat import header, key_and_unit
+from ...flowsheet.results.columns import header, key_and_unit
 from ..report.canvas import (
     GREY,
     INK,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.environ import Constraint, Param, Var, value
 
-from ...flowsheet import impurities, limits
+from ...flowsheet import limits
 from ...flowsheet.accuracy import coarse_mesh_warnings, disagreement, fits_its_meshes, stream_table
 from ...flowsheet.assembly import set_input
 from ...flowsheet.case import keys
@@ -20,8 +20,9 @@ from ...flowsheet.case.sections import RATE
 from ...flowsheet.case.timeline import given_value, is_given
 from ...flowsheet.guess import initialize
 from ...flowsheet.manifold import close_only, closed
-from ...flowsheet.readout import read
-from ...flowsheet.result import Result
+from ...flowsheet.results import composition as impurities
+from ...flowsheet.results.readout import read
+from ...flowsheet.results.result import Result
 from ...flowsheet.solver import IpoptSolver
 from ...flowsheet.solving import check_source, construct, run
 from ...units.errors import NoSolution

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case
-from ...flowsheet.case.fields import Quantity
 from ...flowsheet.case.files import stream_of
-from ...flowsheet.case.tables import name_and_unit
 from ...flowsheet.errors import CaseError, nearest
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.fields import Quantity
+from ...flowsheet.inputs.tables import name_and_unit
 from . import changes as c
 from .changes import Design, Scenario
 

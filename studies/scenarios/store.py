@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...flowsheet.errors import CaseError
-from ...flowsheet.export import SUFFIXES, require_format
+from ...flowsheet.results.export import SUFFIXES, require_format
 from .changes import leaves
 from .work import Record
 

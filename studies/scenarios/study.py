@@ -7,11 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...flowsheet import export
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
-from ...flowsheet.flat import key_and_unit
-from ...flowsheet.result import Result
+from ...flowsheet.results import export
+from ...flowsheet.results.columns import key_and_unit
+from ...flowsheet.results.result import Result
 from ...units.errors import NoSolution
 from . import statistics
 from .store import EXPORTS, FORMAT_VERSION, Store
@@ -168,7 +168,7 @@ class Study:
         return plots.of_study(self, outputs, units)
 
     def report_parts(self, units: str = "metric") -> list[tuple[str, Any]]:
-        from .telling import study_parts
+        from .findings import study_parts
 
         return study_parts(self, units)
 

@@ -8,8 +8,8 @@ from typing import Any
 from ...flowsheet.case.case import Case
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
-from ...flowsheet.export import versions
-from ...flowsheet.flat import header
+from ...flowsheet.results.columns import header
+from ...flowsheet.results.export import versions
 from ..freedom import freedom_of
 from . import designs
 from .batches import Point, batched

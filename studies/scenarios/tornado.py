@@ -7,15 +7,15 @@ from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...flowsheet import export
 from ...flowsheet.case import keys
-from ...flowsheet.case import quantities as q
 from ...flowsheet.case.case import Case, quoted, schedules
 from ...flowsheet.case.files import load_case, stream_of
-from ...flowsheet.case.tables import name_and_unit
 from ...flowsheet.errors import CaseError
-from ...flowsheet.flat import key_and_unit
-from ...flowsheet.result import Result
+from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.tables import name_and_unit
+from ...flowsheet.results import export
+from ...flowsheet.results.columns import key_and_unit
+from ...flowsheet.results.result import Result
 from . import changes as c
 from .outputs import chosen
 from .sampling import form_of
@@ -74,7 +74,7 @@ class Tornado:
         return plots.of_tornado(self, output, units)
 
     def report_parts(self, units: str = "metric") -> list[tuple[str, Any]]:
-        from .telling import tornado_parts
+        from .findings import tornado_parts
 
         return tornado_parts(self, units)
 
@@ -98,7 +98,7 @@ def tornado(
     ranges = dict(_range(case, written, entry) for written, entry in vary.items())
 
     from ..simulation import simulated
-    from .slopes import Tangent
+    from .sensitivities import Tangent
 
     model, result = simulated(case)
     if case.life and result["life"]["ended_early"]:

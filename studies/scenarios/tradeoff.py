@@ -7,7 +7,7 @@ from ...flowsheet.case.case import Case, as_written, freedoms
 from ...flowsheet.case.files import load_case
 from ...flowsheet.case.sections import RATE
 from ...flowsheet.errors import CaseError, nearest
-from ...flowsheet.flat import key_and_unit
+from ...flowsheet.results.columns import key_and_unit
 from ...units.errors import NoSolution
 from ..freedom import freedom_of
 from .batches import Point

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
-from ...flowsheet.flat import flattened
-from ...flowsheet.result import Result
+from ...flowsheet.results.columns import flattened
+from ...flowsheet.results.result import Result
 from ...units.errors import NoSolution
 from .batches import Batch
 from .changes import changed_case

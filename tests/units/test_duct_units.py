@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from co2chain.units import NoSolution, Pipeline, Wellbore
-from co2chain.units.friction import friction_jets
+from co2chain.units.pipe.friction import friction_derivatives
 from hypothesis import given
 from hypothesis import strategies as st
 from idaes.core.util.exceptions import ConfigurationError
@@ -107,13 +107,13 @@ class TestGasWells(DuctSuite):
 @given(st.floats(math.log10(4000), 9), st.floats(0, 0.05))
 def test_friction_solves_colebrooks_equation(exponent, roughness):
     reynolds = 10**exponent
-    found = friction_jets(reynolds, roughness)[0, 0] / reynolds
+    found = friction_derivatives(reynolds, roughness)[0, 0] / reynolds
     assert found == approx(colebrook(reynolds, roughness), rel=1e-10)
 
 
 @pytest.mark.parametrize("roughness", [0, 0.05])
 def test_wall_loss_rises_with_the_flow_through_the_transition(roughness):
-    losses = [friction_jets(r, roughness)[0, 0] * r for r in np.linspace(0, 6000, 241)]
+    losses = [friction_derivatives(r, roughness)[0, 0] * r for r in np.linspace(0, 6000, 241)]
     assert all(before < after for before, after in pairwise(losses))
 
 
@@ -309,7 +309,7 @@ def test_sugiantos_deep_gas_well():
 
 
 def test_sugiantos_deep_gas_well_under_his_mean_gravity(monkeypatch):
-    monkeypatch.setattr("co2chain.units.duct.GRAVITY", 9.81 + 3.086e-6 * 5200 / 2)
+    monkeypatch.setattr("co2chain.units.pipe.duct.GRAVITY", 9.81 + 3.086e-6 * 5200 / 2)
     for case, bar, kelvin in sugianto_errors():
         assert abs(bar) < 0.02, case
         assert abs(kelvin) < 0.02, case

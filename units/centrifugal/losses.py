@@ -9,7 +9,7 @@ from typing import Any
 
 from pyomo.environ import atan, cos, exp, sin
 
-from ..smooth import positive_part
+from ..numerics.smooth import positive_part
 from .options import Impeller
 from .triangles import Duty, Triangle, larger
 

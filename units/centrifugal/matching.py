@@ -105,7 +105,7 @@ class Matcher:
         self.duty = Duty(inlet.flow, math.nan, density, density, viscosity, sound)
 
     def _state(self, pressure: float, enthalpy: float) -> list[float]:
-        return self.fluid.state_jets(pressure, enthalpy)[:4, 0].tolist()
+        return self.fluid.state_derivatives(pressure, enthalpy)[:4, 0].tolist()
 
     def _line(self, impeller: Impeller, speed: float, outlet_density: float) -> MeanLine:
         duty = self.duty._replace(speed=speed, outlet_density=outlet_density)

@@ -1,0 +1,1 @@
+"""Values as users write them: numbers, quantities with units, and tables."""

@@ -1,0 +1,1 @@
+"""A solved flowsheet as plain data, and as files."""

@@ -1,0 +1,112 @@
+"""A result's nested keys as columns, each with its SI unit."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from ..case import keys
+
+# Lists and records that are no single value of the solution.
+_LEFT_OUT = {"profiles", "note"}
+_ABOUT = {
+    "format_version",
+    "co2chain_version",
+    "name",
+    "case",
+    "periods",
+    "starts",
+    "search",
+    "binding",
+}
+_OF_LIMITS = ("value", "bound", "margin", "satisfied", "place", "time")
+_OBJECTIVES = {"specific_energy": "J/kg", "rate": "kg/s", "stored_mass": "kg", "cost": "{}/kg"}
+# The first pattern that matches the end of a key gives its unit.
+_UNITS = {
+    r"(ratio|fraction|coefficient|efficiency|mach|(surge|choke)_margin|skin|share|count|stage)": "",
+    r"(water[._]margin|water\.(.*\.)?(content|saturation|margin)|composition\.\w+)": "mol/mol",
+    r"(capacity\.loss|fractions\.\w+)": "",
+    r"(specific_energy\.\w+|losses\.\w+|enthalpy|work|head|stages\.\d+\.cooling)": "J/kg",
+    r"(power(\.\w+)?|duty|heat_(gain|loss|flow))": "W",
+    r"pressure_drops\.\w+": "Pa",
+    r"cost\.\w+": "{}/kg",
+    r"(pressure(_drop|_rise)?|cricondenbar)": "Pa",
+    r"(temperature|cricondentherm)": "K",
+    r"mass_flow(_per_well)?": "kg/s",
+    r"density": "kg/m^3",
+    r"molar_mass": "kg/mol",
+    r"injectivity": "kg/s/Pa",
+    r"(co2_(stored|free|dissolved|injected)|capacity\.\w+|inventory|mass)": "kg",
+    r"(time|duration)": "s",
+    r"rotor_speed": "rad/s",
+    r"(speed|velocity)": "m/s",
+    r"angle": "rad",
+    r"heat_transfer_coefficient": "W/m^2/K",
+    r"(diameter|width|length|clearance|depth|distance|radius|elevation)": "m",
+}
+_PATTERNS = [(re.compile(rf"(?:^|[._]){form}$"), unit) for form, unit in _UNITS.items()]
+
+
+def flattened(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Each single value under its header, such as "specific_energy.total [J/kg]".
+
+    Limits go by their names, and the entries of other lists are numbered from 1.
+    """
+    flat = {}
+    for key, entry in _walk({k: v for k, v in data.items() if k not in _ABOUT}, ""):
+        is_text = isinstance(entry, str | bool)
+        flat[key if is_text else header(key, unit_of(key, data) or "")] = entry
+    return flat
+
+
+def header(key: str, unit: str) -> str:
+    return f"{key} [{unit}]" if unit else key
+
+
+def key_and_unit(name: str) -> tuple[str, str]:
+    key, bracket, unit = name.rpartition(" [")
+    return (key, unit[:-1]) if bracket and unit.endswith("]") else (name, "")
+
+
+def _walk(entry: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(entry, Mapping):
+        for name, inner in entry.items():
+            if name not in _LEFT_OUT:
+                yield from _walk(inner, f"{path}.{name}" if path else str(name))
+    elif not isinstance(entry, list | tuple):
+        if entry is not None:
+            yield path, entry
+    elif all(isinstance(inner, str) for inner in entry):
+        if entry:
+            yield path, (" " if path.endswith("warnings") else ", ").join(entry)
+    elif path.rpartition(".")[2] == "limits":
+        for limit in entry:
+            yield from _walk({k: limit.get(k) for k in _OF_LIMITS}, f"{path}.{limit['name']}")
+    else:
+        yield from _walk(dict(enumerate(entry, 1)), path)
+
+
+def case_key(key: str) -> str | None:
+    """The key of the case whose dimension a result's key has, if there is one."""
+    if found := re.search(r"(?:^|\.)limits\.(?:.*\.)?(\w+)\.(?:value|bound|margin)$", key):
+        return f"limits.{found[1]}"
+    if found := re.fullmatch(r"design\.(.+?)(?:\.\d+)*", key):
+        return found[1]
+    return None
+
+
+def unit_of(key: str, data: Mapping[str, Any]) -> str | None:
+    """The SI unit of a numeric key of the result `data`: "" for none, and None if unknown."""
+    if (meant := case_key(key)) and (quantity := keys.quantity(meant)):
+        return quantity.dimension.si
+    section, _, name = key.partition(".")
+    if section in ("objective", "objectives"):
+        unit = _OBJECTIVES.get(data[section]["name"] if section == "objective" else name)
+    else:
+        unit = _by_name(key)
+    return unit and unit.format(data.get("currency") or "money")
+
+
+@lru_cache(maxsize=4096)
+def _by_name(key: str) -> str | None:
+    return next((unit for pattern, unit in _PATTERNS if pattern.search(key)), None)

@@ -1,0 +1,141 @@
+"""What the stream's composition adds to a result: the fluid, lost capacity and the water check."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+from pyomo.environ import value
+
+from ...properties.composition import mass_fractions
+from ...properties.constants import YEAR
+from ...properties.coverage import dry_fractions, is_pure
+from ...properties.errors import PropertyError
+from ...properties.fluid import Fluid
+from ...properties.water.content import stream_saturation
+from .. import measures as m
+from ..assembly import present
+from .fluid import fluid_entry
+
+Entry = dict[str, Any]
+
+# In the order of the flow. The check ends at the bottom of the well, since the rock is wet anyway.
+_PARTS: dict[str, tuple[m.Finder, ...]] = {
+    "source": (m.outlets("source", "at the source"),),
+    "compression": (
+        m.stages("properties_in", "suction"),
+        m.stages("properties_out", "discharge"),
+        m.outlets("compression", "after the compression"),
+    ),
+    "export_pump": (m.outlets("export_pump", "after the export pump"),),
+    "pipeline": (m.along("pipeline"),),
+    "injection_pump": (m.outlets("injection_pump", "after the injection pump"),),
+    "heater": (m.outlets("heater", "after the heater"),),
+    "wellhead": (m.wellheads,),
+    "well": (m.along("well"),),
+}
+WATER_NOTE = (
+    "Equilibrium with fresh water, after Spycher et al. (2003). It is unchecked against "
+    "measurements in liquid CO2, below 295 K, over hydrate and with impurities, where it may be "
+    "too high. Acids, glycols and salts draw water out of a drier stream. This is no "
+    "corrosion criterion."
+)
+# Of the saturation. Nearer than this, the model's own error can hide free water.
+_WATER_DOUBT = 0.7
+_FREE_WATER = {"liquid": "Liquid water", "ice": "Ice", "hydrate": "Hydrate"}
+
+
+def describe(model: Any) -> dict[str, Any]:
+    """The result's keys that hold at all times."""
+    fluid = model.fs.fluid.fluid
+    data = {"fluid": fluid_entry(fluid)}
+    if not is_pure(fluid.composition) and (found := capacity(model)):
+        data["capacity"] = found
+    if parts := _tightest_by_part(model):
+        content = fluid.composition["H2O"]
+        worst = min(parts, key=_margin)
+        data["water"] = {"content": content, **worst, "parts": parts, "note": WATER_NOTE}
+    return data
+
+
+def read(model: Any, t: float) -> dict[str, Any]:
+    """The result's keys at one time."""
+    checked = [entry for entry in _water_along(model, t) if "margin" in entry]
+    return {"water_margin": min(map(_margin, checked))} if checked else {}
+
+
+def warnings(model: Any) -> Iterator[str]:
+    entries = [entry for t in model.fs.time for entry in _water_along(model, t)]
+    if unchecked := [entry for entry in entries if "margin" not in entry]:
+        yield f"The water check leaves out states beyond its range, first {_where(unchecked[0])}."
+    worst = min((entry for entry in entries if "margin" in entry), key=_margin, default=None)
+    if not worst:
+        return
+    content, most = model.fs.fluid.fluid.composition["H2O"], worst["saturation"]
+    kind = _FREE_WATER[worst["free_water"]]
+    amounts = f"the stream has {content * 1e6:.4g} ppmv of water and holds {most * 1e6:.0f} there"
+    if content > most:
+        yield f"{kind} drops out {_where(worst)}: {amounts}. Dry it further."
+    elif content > _WATER_DOUBT * most:
+        yield f"{kind} may drop out {_where(worst)}, within the model's error: {amounts}."
+
+
+def capacity(model: Any) -> Entry | None:
+    """The masses that take the tanks back to their initial pressures. It needs no solution."""
+    tanks = [unit for unit in present(model.fs, "reservoir") if hasattr(unit, "capacity")]
+    if not tanks:
+        return None
+    fluid = model.fs.fluid.fluid
+    reference = fluid if is_pure(fluid.composition) else Fluid(model=fluid.model)
+    stream, pure = (
+        sum(max(tank.capacity(value(tank.initial_pressure), each), 0.0) for tank in tanks)
+        for each in (fluid, reference)
+    )
+    co2 = stream * mass_fractions(dry_fractions(fluid.composition))["CO2"]
+    return {"stream": stream, "co2": co2, "pure_co2": pure, "loss": 1 - co2 / pure if pure else 0.0}
+
+
+def _margin(entry: Entry) -> float:
+    return entry["margin"]
+
+
+def _where(entry: Entry) -> str:
+    return entry["place"] + (f" after {entry['time'] / YEAR:.3g} years" if entry["time"] else "")
+
+
+def _tightest_by_part(model: Any) -> list[Entry]:
+    entries = [e for t in model.fs.time for e in _water_along(model, t) if "margin" in e]
+    by_part = ([entry for entry in entries if entry["part"] == part] for part in _PARTS)
+    return [min(own, key=_margin) for own in by_part if own]
+
+
+def _water_along(model: Any, t: float) -> Iterator[Entry]:
+    """An entry for each site. One beyond the water model's range has no `margin`."""
+    fluid = model.fs.fluid.fluid
+    if "H2O" not in fluid.composition:
+        return
+    for part, finders in _PARTS.items():
+        for site in (site for finder in finders for site in finder(model.fs, t)):
+            state = float(value(site.pressure)), float(value(site.enthalpy))
+            yield {"part": part, "place": site.place(), "time": float(t), **_water(fluid, *state)}
+
+
+@lru_cache(maxsize=4096)  # the result's keys and its warnings visit the same states
+def _water(fluid: Fluid, pressure: float, enthalpy: float) -> Entry:
+    try:
+        temperature = fluid.state(pressure=pressure, enthalpy=enthalpy).temperature
+        limit = stream_saturation(pressure, temperature, fluid._model.phases(pressure, enthalpy))
+    except PropertyError:
+        return {}
+    return {
+        "pressure": pressure,
+        "temperature": temperature,
+        "saturation": limit.mole_fraction,
+        "margin": limit.mole_fraction - fluid.composition["H2O"],
+        "free_water": limit.free_water,
+        "extrapolated": list(limit.extrapolated),
+    }
+
+
+def forget() -> None:
+    """As `FluidModel.forget`."""
+    _water.cache_clear()

@@ -1,0 +1,149 @@
+"""Results to and from files. Each is written whole or not at all, and text stays text."""
+
+import csv
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from ..errors import CaseError
+from ..inputs.sheets import decoded
+
+SUFFIXES = (".json", ".csv", ".xlsx")
+_LIBRARIES = ("co2chain", "CoolProp", "pyomo", "idaes-pse", "casadi", "cyipopt-wheels", "cyipopt")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+Rows = Iterable[Sequence[Any]]  # the first is the header
+
+
+def versions() -> dict[str, str]:
+    found = {}
+    for name in (*_LIBRARIES, "numpy", "scipy"):
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
+
+
+def export_path(path: str | os.PathLike[str], overwrite: bool = False) -> Path:
+    """The path if results can go there, or a CaseError."""
+    path = Path(os.path.expanduser(path))
+    if path.suffix.lower() not in SUFFIXES:
+        raise CaseError(f"{path}: end the file's name in one of {', '.join(SUFFIXES)}")
+    if os.path.lexists(path) and not overwrite:
+        raise CaseError(f"{path} exists already: remove it, or give a new file's name")
+    if not os.path.isdir(path.parent):
+        raise CaseError(f"{path}: the folder {path.parent} does not exist; create it")
+    return path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, which then takes the path's place."""
+    draft = path.with_name(f".co2chain-{uuid.uuid4().hex}")
+    try:
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise CaseError(
+            f"{path} cannot be written: {error.strerror}. Close any program that has it open, or "
+            "choose another"
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_json(path: Path, data: Mapping[str, Any]) -> None:
+    """A value that is an iterator becomes a list, without being held in memory."""
+    with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
+        for i, (key, entry) in enumerate(data.items()):
+            file.write(f"{',' if i else '{'}\n{json.dumps(key)}: ")
+            if isinstance(entry, Iterator):
+                file.write("[")
+                file.writelines(f"{',' * bool(k)}\n{json.dumps(x)}" for k, x in enumerate(entry))
+                file.write("\n]")
+            else:
+                file.write(json.dumps(entry))
+        file.write("\n}\n")
+
+
+def read_json(path: str | os.PathLike[str], newest: int) -> dict[str, Any]:
+    """A saved result of a format up to `newest`."""
+    try:
+        content = Path(os.path.expanduser(path)).read_bytes()
+        data = json.loads(decoded(content, os.fspath(path), "the result as JSON"))
+    except OSError as error:
+        raise CaseError(f"{path} cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError):
+        data = None
+    if not isinstance(data, dict) or not isinstance(data.get("case"), dict):
+        raise CaseError(f"{path} is no saved result: give a JSON file that co2chain wrote")
+    require_format(data, newest, path)
+    return data
+
+
+def require_format(data: Mapping[str, Any], newest: int, source: Any) -> None:
+    if data.get("format_version") not in range(1, newest + 1):
+        raise CaseError(
+            f"{source} has format_version {data.get('format_version')}, and this release reads up "
+            f"to {newest}: upgrade co2chain"
+        )
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    """In UTF-8 with the mark by which Excel knows it."""
+
+    def cell(entry: Any) -> Any:
+        if not isinstance(entry, str):
+            return entry
+        text = _UNPRINTABLE.sub("\ufffd", entry)
+        # A spreadsheet would run these as formulas. The apostrophe makes them text.
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(map(cell, row) for row in rows)
+
+
+def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(sheet: Any, entry: Any) -> Any:
+        if not isinstance(entry, str):
+            return None if entry != entry else entry
+        text = WriteOnlyCell(sheet, _UNPRINTABLE.sub("\ufffd", entry))
+        text.data_type = "s"  # openpyxl takes text that starts with "=" for a formula
+        return text
+
+    with replacing(path) as draft, draft.open("wb") as file:
+        book = Workbook(write_only=True)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            sheet.sheet_format.defaultColWidth = 24
+            for row in rows:
+                sheet.append([cell(sheet, entry) for entry in row])
+        book.save(file)
+
+
+def frame_rows(frame: Any) -> Rows:
+    """A DataFrame's header and rows, with its index if that has a name."""
+    frame = frame.reset_index() if frame.index.name else frame
+    return [list(frame.columns), *frame.astype(object).where(frame.notna(), None).values.tolist()]
+
+
+def listed(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested inputs as pairs of a dotted key and its value as written."""
+    for key, entry in document.items():
+        if isinstance(entry, Mapping):
+            yield from listed(entry, f"{prefix}{key}.")
+        elif isinstance(entry, list) and entry and all(isinstance(x, dict) for x in entry):
+            yield from listed(dict(enumerate(entry, 1)), f"{prefix}{key}.")  # type: ignore[arg-type]
+        else:
+            is_list = isinstance(entry, list | tuple)
+            yield f"{prefix}{key}", json.dumps(entry, ensure_ascii=False) if is_list else entry

@@ -1,0 +1,23 @@
+"""A stream's description in a result. It needs no flowsheet, and so does not load IDAES."""
+
+from typing import Any
+
+from ...properties.composition import mass_fractions
+from ...properties.coverage import dry_fractions, estimated_pairs
+from ...properties.fluid import Fluid
+
+
+def fluid_entry(fluid: Fluid) -> dict[str, Any]:
+    """The composition, the model and the named points of the envelope."""
+    envelope = fluid.phase_envelope()
+    return {
+        "composition": dict(fluid.composition),
+        "model": fluid.model,
+        "estimated_pairs": estimated_pairs(fluid.model, dry_fractions(fluid.composition)),
+        "co2_mass_fraction": mass_fractions(fluid.composition)["CO2"],
+        **{
+            name: {key: float(x) for key, x in getattr(envelope, name)._asdict().items()}
+            for name in ("critical_point", "cricondenbar", "cricondentherm")
+        },
+        "is_open": bool(envelope.is_open),
+    }

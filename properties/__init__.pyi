@@ -1,0 +1,9 @@
+from .derived import Properties as Properties
+from .errors import PropertyError as PropertyError
+from .errors import SolidError as SolidError
+from .fluid import Fluid as Fluid
+from .model import PhaseEnvelope as PhaseEnvelope
+from .model import State as State
+from .package import FluidParameterBlock as FluidParameterBlock
+from .water.hydrate import hydrate_temperature as hydrate_temperature
+from .water.solubility import co2_solubility as co2_solubility

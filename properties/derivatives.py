@@ -1,0 +1,85 @@
+"""Derivatives: values with their exact first and second derivatives.
+
+A table has a row for each output. For n arguments, a row holds the value, the n first
+derivatives, and the upper triangle of the Hessian column by column, as Pyomo stores it.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import casadi
+import numpy as np
+from numpy.typing import NDArray
+
+Derivatives = NDArray[np.float64]
+
+
+def triangle(n: int) -> list[tuple[int, int]]:
+    """The Hessian's entries in the order of a jet."""
+    return [(i, j) for j in range(n) for i in range(j + 1)]
+
+
+def derivative_count(n: int) -> int:
+    """The length of a jet of n arguments."""
+    return 1 + n + len(triangle(n))
+
+
+def taylor(jet: Any, steps: Sequence[Any]) -> Any:
+    """The second-order polynomial of a jet, at `steps` away from where the jet was taken."""
+    n = len(steps)
+    linear = sum(jet[1 + i] * step for i, step in enumerate(steps))
+    quadratic = sum(
+        jet[1 + n + k] * steps[i] * steps[j] * (0.5 if i == j else 1)
+        for k, (i, j) in enumerate(triangle(n))
+    )
+    return jet[0] + linear + quadratic
+
+
+def symbolic_derivatives(
+    outputs: Sequence[Any], unknowns: Any, arguments: Sequence[Any], residuals: Sequence[Any] = ()
+) -> Any:
+    """The derivatives of `outputs` with respect to `arguments`, a column each, in CasADi.
+
+    All are expressions in `unknowns`, which the arguments and `residuals == 0` determine. The
+    implicit function theorem gives the unknowns' derivatives, so no iteration is differentiated.
+    """
+    n = len(arguments)
+    system = casadi.jacobian(casadi.vertcat(*arguments, *residuals), unknowns)
+    # Cofactors, not a factorisation: single entries vanish at the critical point.
+    sensitivity = (casadi.inv_minor(system))[:, :n]
+    columns = []
+    for output in map(casadi.SX, outputs):
+        first = casadi.jacobian(output, unknowns) @ sensitivity
+        second = casadi.jacobian(first.T, unknowns) @ sensitivity
+        columns.append(casadi.vertcat(output, first.T, *(second[i, j] for i, j in triangle(n))))
+    return casadi.densify(casadi.horzcat(*columns))
+
+
+def explicit_derivatives(formula: Callable[..., Any], n: int) -> casadi.Function:
+    """The jet of a scalar formula in n arguments, as a CasADi function."""
+    x = casadi.SX.sym("x", n)
+    arguments = casadi.vertsplit(x)
+    return casadi.Function("jet", [x], [symbolic_derivatives([formula(*arguments)], x, arguments)])
+
+
+class Compiled:
+    """A CasADi function of one dense input and output, called without CasADi's conversions.
+
+    NumPy sees both transposed, which is the same memory. Not thread-safe.
+    """
+
+    def __init__(self, function: casadi.Function) -> None:
+        self._function = function
+        self.input = np.zeros(function.size_in(0)[::-1])
+        self.output = np.zeros(function.size_out(0)[::-1])
+        self._buffer, self.run = function.buffer()
+        self._buffer.set_arg(0, self.input.data)
+        self._buffer.set_res(0, self.output.data)
+
+    def __call__(self, *values: float) -> Derivatives:
+        self.input[0] = values
+        self.run()
+        return self.output.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._function,)

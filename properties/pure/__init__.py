@@ -1,0 +1,1 @@
+"""A pure fluid on a Helmholtz equation of state: flashes, derivatives and transport."""

@@ -1,0 +1,66 @@
+"""Thermal conductivity and heat capacity with exact derivatives, for film coefficients.
+
+They need a derivative more of the equation of state than the other properties do, so they have
+their own table of derivatives, which is prepared only when it is asked for.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import casadi
+import numpy as np
+
+from ..derivatives import Derivatives, symbolic_derivatives, taylor
+from ..transport import critical_conductivity, mixture_conductivity, mixture_viscosity
+
+# Huber et al. (2016) take the critical enhancement to vanish at 1.5 times the critical temperature.
+REFERENCE_TAU = 304.1282 / 456.19
+
+
+def thermal_rows(
+    density: Any,
+    temperature: Any,
+    fractions: Mapping[str, Any],
+    response: Sequence[Any],
+    reduced: Sequence[Any],
+) -> list[Any]:
+    """`THERMAL_ROWS` of one phase, with c_p = c_v + T (∂p/∂T)² / (ρ² ∂p/∂ρ).
+
+    `response` is ∂p/∂ρ, ∂p/∂T and c_v. `reduced` is δ, τ, and (∂p/∂ρ)/RT at the state and at
+    `REFERENCE_TAU`.
+    """
+    by_density, by_temperature, cv = response
+    cp = cv + temperature * by_temperature**2 / (density**2 * by_density)
+    viscosity = mixture_viscosity(density, temperature, fractions)
+    peak = critical_conductivity(density, temperature, viscosity, cp, cv, *reduced)
+    return [mixture_conductivity(density, temperature, fractions) + peak, cp]
+
+
+def composed(rows: Sequence[Any], unknowns: Any) -> tuple[Any, Any]:
+    """Symbols for the unknowns' derivatives in two arguments, and those of `rows` that follow."""
+    count = unknowns.numel()
+    slopes, steps = casadi.SX.sym("slopes", 5, count), casadi.SX.sym("steps", 2)
+    given, arguments = casadi.vertcat(unknowns.T, slopes), casadi.vertsplit(steps)
+    moved = casadi.vertcat(*(taylor(given[:, i], arguments) for i in range(count)))
+    outputs = casadi.vertsplit(casadi.substitute(casadi.vertcat(*rows), unknowns, moved))
+    derivatives = casadi.substitute(
+        symbolic_derivatives(outputs, steps, arguments), steps, casadi.SX.zeros(2)
+    )
+    return casadi.vec(given), casadi.densify(derivatives)
+
+
+def logarithm(derivatives: Derivatives) -> Derivatives:
+    """The derivatives of each row's logarithm, in two arguments."""
+    found = derivatives / derivatives[:, :1]
+    found[:, 0] = np.log(derivatives[:, 0])
+    found[:, 3:] -= found[:, [1, 1, 2]] * found[:, [1, 2, 2]]
+    return found
+
+
+def lever(liquid: Derivatives, vapor: Derivatives, vapor_fraction: Derivatives) -> Derivatives:
+    """The derivatives of the two phases' mean by mass."""
+    x, gap = vapor_fraction, vapor - liquid
+    found = liquid + x[0] * gap
+    found[:, 1:] += gap[:, :1] * x[1:]
+    found[:, 3:] += gap[:, [1, 1, 2]] * x[[1, 2, 2]] + gap[:, [1, 2, 2]] * x[[1, 1, 2]]
+    return found

@@ -1,0 +1,101 @@
+"""`co2chain phase-envelope` and `impurities`. Importing this module adds them."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ... import studies
+from ...flowsheet import CaseError
+from ...properties.catalog import MODELS
+from ..literature.properties.inputs import model_named
+from ..report.options import Report, Units
+from . import program as cli
+from .presenting import Basis, Composition, Plot, present
+from .program import AsJson, CaseName, Changes
+
+
+@cli.app.command()
+def phase_envelope(
+    case: Annotated[
+        str | None,
+        typer.Argument(metavar="[CASE]", help="A case file or example, whose stream is taken."),
+    ] = None,
+    composition: Composition = None,
+    basis: Basis = "mole",
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")
+    ] = None,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+    path: Annotated[
+        bool, typer.Option("--path", help="Solve the case, and draw its pipeline and well in.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show where a stream has two phases. Give a case, or --composition."""
+    from ..literature.properties import options
+
+    if (case is None) == (composition is None):
+        raise CaseError('give either a case, or --composition as in "N2=4%, Ar=1%"')
+    if case is None and (changes or path):
+        raise CaseError(f"{'--set' if changes else '--path'} needs a case: name one, or remove it")
+    if path and not (plot or report):
+        raise CaseError("--path draws into a figure: add --plot FILE or --report FILE.html")
+    model = None if model is None else model_named("--model", model)
+    fractions = options.composition(composition, basis, [model] if model else [])
+    if case is not None:
+        if basis != "mole":
+            raise CaseError("--basis belongs to --composition: for a case, set fluid.basis")
+        loaded = cli._load(case, [*(changes or ()), *([f"fluid.model={model}"] if model else ())])
+        fractions, model = loaded.fluid.composition, loaded.fluid.model
+
+    def solve() -> Any:
+        from ...properties.fluid import Fluid
+        from ..equipment.impurities.phase_envelope import PhaseEnvelopeStudy
+
+        return PhaseEnvelopeStudy(Fluid(fractions, model))
+
+    def add_path(study: Any) -> None:
+        """Last, so that a case without a solution does not cost the envelope."""
+        with cli._output_to_stderr():
+            study.result = studies.simulate(loaded)
+
+    present(solve, as_json, plot, report, units, then=add_path if path else None)
+
+
+@cli.app.command()
+def impurities(
+    case: CaseName,
+    impurity: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[=AMOUNT]",
+            help='Such as "H2", "N2=4%" or "N2=2%, Ar=1%". Repeatable. By default the case\'s own '
+            "impurities, or for pure CO2 the seven main ones.",
+        ),
+    ] = None,
+    amount: Annotated[
+        str | None,
+        typer.Option(metavar="FRACTION", help="Of each impurity without one; 2 % by default."),
+    ] = None,
+    optimize: Annotated[
+        bool, typer.Option("--optimize", help="Find each stream's own optimum of [optimize.free].")
+    ] = False,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+    as_json: AsJson = False,
+) -> None:
+    """Find what each impurity costs in energy, pressure and capacity."""
+    from ..equipment.impurities.inputs import stream_cases
+
+    loaded = cli._load(case, changes)
+    stream_cases(loaded, impurity, amount, optimize)
+
+    def solve() -> Any:
+        return studies.impurity_costs(loaded, impurity, amount=amount, optimize=optimize)
+
+    present(solve, as_json, plot, report, units)

@@ -1,0 +1,143 @@
+"""`co2chain rotor ...`. Importing this module adds it to the command."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ... import studies
+from ..equipment.rotors import DEFAULT_CASE
+from ..report.options import Report, Units
+from . import program as cli
+from .presenting import Plot, present
+from .program import AsJson, CaseName, Changes
+
+app = typer.Typer(
+    help="Size centrifugal machines, and study one of their stages.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+cli.app.add_typer(app, name="rotor")
+
+
+def _repeatable(text: str, metavar: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{text} Repeatable.")
+
+
+Machine = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SECTION",
+        help="compression, export_pump or injection_pump. By default the first centrifugal one.",
+    ),
+]
+Stage = Annotated[
+    int | None, typer.Option(metavar="N", help="Of the compressor, from 1. By default the last.")
+]
+Speeds = Annotated[
+    list[str] | None, _repeatable("A multiple of the stage's own speed, such as 0.9.", "FACTOR")
+]
+Impurities = Annotated[
+    list[str] | None, _repeatable('By default N2, H2, CO and CH4; "none" for none.', "GAS")
+]
+Fractions = Annotated[
+    list[str] | None, _repeatable('Of each impurity, by moles, as 0.1 or "10 %".', "SHARE")
+]
+
+
+@app.command()
+def size(
+    case: CaseName,
+    as_json: AsJson = False,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+    save_case: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a new case file with the dimensions.")
+    ] = None,
+) -> None:
+    """Generate the impellers' dimensions from the duty."""
+    solve = _study("size_rotors", cli._load(case, changes), {})
+    path = save_case and cli._case_path(save_case, report, plot)
+
+    def save(study: Any) -> None:
+        if path:
+            cli._write_case(path, study.case)
+
+    present(solve, as_json, plot, report, units, then=save)
+
+
+@app.command("map")
+def performance_map(
+    case: CaseName = DEFAULT_CASE,
+    as_json: AsJson = False,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+    machine: Machine = None,
+    stage: Stage = None,
+    speed: Speeds = None,
+    points: Annotated[int, typer.Option(metavar="N", help="Along each speed line.")] = 15,
+) -> None:
+    """Map a stage against flow and speed, from surge to choke."""
+    options = {"machine": machine, "stage": stage, "speeds": speed, "points": points}
+    present(_study("rotor_map", cli._load(case, changes), options), as_json, plot, report, units)
+
+
+@app.command()
+def impurities(
+    case: CaseName = DEFAULT_CASE,
+    as_json: AsJson = False,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+    machine: Machine = None,
+    stage: Stage = None,
+    impurity: Impurities = None,
+    fraction: Fractions = None,
+    speed: Speeds = None,
+) -> None:
+    """Run a stage on pure CO2 and with 10 % and 20 % of each impurity."""
+    options = {"machine": machine, "stage": stage, "speeds": speed}
+    options |= {"impurities": _gases(impurity), "fractions": fraction}
+    present(
+        _study("rotor_impurities", cli._load(case, changes), options), as_json, plot, report, units
+    )
+
+
+@app.command()
+def resize(
+    case: CaseName = DEFAULT_CASE,
+    as_json: AsJson = False,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+    machine: Machine = None,
+    stage: Stage = None,
+    pressure: Annotated[
+        str, typer.Option("--pressure", metavar="PRESSURE", help="To reach at the stage's outlet.")
+    ] = "120 bar",
+    impurity: Impurities = None,
+    fraction: Fractions = None,
+) -> None:
+    """Compare resizing a stage with speeding it up, also with 10 % of each impurity."""
+    options: dict[str, Any] = {"machine": machine, "stage": stage, "pressure": pressure}
+    options |= {"impurities": _gases(impurity), "fractions": fraction}
+    present(
+        _study("resize_or_speed", cli._load(case, changes), options), as_json, plot, report, units
+    )
+
+
+def _gases(names: list[str] | None) -> Any:
+    return [name for name in names if name.lower() != "none"] if names else None
+
+
+def _study(name: str, case: Any, options: dict[str, Any]) -> Callable[[], Any]:
+    """An option that is not given keeps the study's own default."""
+    given = {key: option for key, option in options.items() if option is not None}
+    return lambda: getattr(studies, name)(case, **given)

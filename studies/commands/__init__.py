@@ -1,1 +1,0 @@
-"""Each module here adds its commands to `cli.app`, and must be light to import."""

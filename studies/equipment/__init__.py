@@ -1,0 +1,1 @@
+"""Studies of one piece of equipment or one stream: wells, rotors and impurities."""

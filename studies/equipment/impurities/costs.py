@@ -1,0 +1,135 @@
+"""What each impurity costs one case in energy, pressure and storage capacity."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from ....flowsheet.assembly import assemble
+from ....flowsheet.case.case import Case
+from ....flowsheet.case.files import load_case
+from ....flowsheet.errors import CaseError
+from ....flowsheet.results import composition as readout
+from ....flowsheet.results.fluid import fluid_entry
+from ....flowsheet.results.result import FORMAT_VERSION
+from ....flowsheet.solving import CaseLike
+from ....properties.errors import PropertyError
+from ....properties.fluid import Fluid
+from ....units.errors import NoSolution
+from ... import optimization, simulation
+from ...report.parts import Parts
+from ...report.scales import UnitSystem
+from ...study import Study
+from . import cost_charts
+from .inputs import Impurity, stream_cases
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Row = dict[str, Any]
+
+# Each also gets its `_change` from pure CO2.
+FIGURES = (
+    *("specific_energy", "energy_per_co2", "co2_mass_flow", "cricondenbar"),
+    *("single_phase_pressure", "pipeline_inlet_pressure", "pipeline_pressure_drop"),
+    *("wellhead_pressure", "bottomhole_pressure", "co2_capacity"),
+)
+
+
+class ImpurityCosts(Study):
+    """The keys of docs/impurities.md, in SI units. `rows` has each stream, pure CO2 first."""
+
+    def _title(self) -> str:
+        how = "each at its optimum" if self._data["optimized"] else "settings as given"
+        return f"what impurities cost, {how}"
+
+    def _warnings(self) -> Iterable[str]:
+        return cost_charts.warnings(self._data["rows"])
+
+    def _tables(self, system: UnitSystem) -> Parts:
+        return cost_charts.tables(self._data["rows"], system)
+
+    def _figure(self, system: UnitSystem) -> "Figure":
+        return cost_charts.figure_of(self._data, system)
+
+
+def impurity_costs(
+    case: CaseLike,
+    impurities: Iterable[Impurity] | None = None,
+    *,
+    amount: float | str | None = None,
+    optimize: bool = False,
+) -> ImpurityCosts:
+    """Solve a case with pure CO2, and then with each impurity in place of its own composition.
+
+    An impurity is a name, which gets `amount` (2 mol% by default), or a composition. By default
+    they are the case's own, singly and together, or for pure CO2 the seven main ones. With
+    `optimize`, each stream gets its own optimum. Raises CaseError. A stream without a solution
+    keeps its row, with the cause as its status; NoSolution is raised only if all are such.
+    """
+    case = load_case(case)
+    found = [_row(each, optimize) for each in stream_cases(case, impurities, amount, optimize)]
+    rows, failures = zip(*found, strict=True)
+    if all(failures):
+        raise failures[0]
+    for row in rows:
+        for key in FIGURES:
+            pair = row[key], rows[0][key]
+            row[f"{key}_change"] = None if None in pair else pair[0] - pair[1]
+    return ImpurityCosts(
+        {
+            "format_version": FORMAT_VERSION,
+            "name": case.name,
+            "status": "solved",
+            "optimized": optimize,
+            "rows": list(rows),
+            "case": case.to_dict(),
+        }
+    )
+
+
+def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
+    """With the error, if the stream has no solution."""
+    model = assemble(case, [0.0])
+    fluid = model.fs.fluid.fluid
+    about = fluid_entry(fluid)
+    row: Row = {key: about[key] for key in ("composition", "model")}
+    row |= dict.fromkeys(("status", "message", *FIGURES, "design", "violated", "warnings"))
+    row["cricondenbar"] = about["cricondenbar"]["pressure"]
+    try:
+        row["co2_capacity"] = (readout.capacity(model) or {}).get("co2")
+        data = (optimization.optimize if optimize else simulation.simulate)(case).to_dict()
+    except (NoSolution, CaseError) as error:  # a source or a limit can suit only some streams
+        return row | {"status": getattr(error, "cause", "bad input"), "message": str(error)}, error
+    share, periods = about["co2_mass_fraction"], data.get("periods", [data])
+    energy = data["specific_energy"]["total"]
+    row |= {key: data.get(key) for key in ("status", "design", "warnings")}
+    row["violated"] = [limit["name"] for limit in data["limits"] if not limit["satisfied"]]
+    row["co2_mass_flow"] = share * data.get("life", {}).get("mean_mass_flow", data["mass_flow"])
+    if len(data["specific_energy"]) > 1:
+        row |= {"specific_energy": energy, "energy_per_co2": energy / share}
+    for period in periods:
+        for key, pressure in _pressures(fluid, period).items():
+            row[key] = pressure if row[key] is None else max(row[key], pressure)
+    return row, None
+
+
+def _pressures(fluid: Fluid, period: dict[str, Any]) -> dict[str, float]:
+    found = {
+        f"{name}_pressure": stream["pressure"]
+        for name, stream in period["streams"].items()
+        if f"{name}_pressure" in FIGURES
+    }
+    if wells := [well for name, well in period["profiles"].items() if name != "pipeline"]:
+        found["wellhead_pressure"] = max(well["pressure"][0] for well in wells)
+        found["bottomhole_pressure"] = max(well["pressure"][-1] for well in wells)
+    if line := period["profiles"].get("pipeline"):
+        found["pipeline_pressure_drop"] = line["pressure"][0] - line["pressure"][-1]
+        envelope = fluid.phase_envelope()
+        ends = min(line["temperature"]), max(line["temperature"])
+        edges = [p for p, t in envelope.bubble_line + envelope.dew_line if ends[0] <= t <= ends[1]]
+        for temperature in ends:
+            with suppress(PropertyError):  # too warm for two phases
+                edges.append(fluid.bubble_pressure(temperature))
+        if edges:
+            found["single_phase_pressure"] = max(edges)
+    return found

@@ -1,0 +1,56 @@
+"""The streams that a study of impurities compares. Light to import, so that checks are instant."""
+
+from collections.abc import Iterable, Mapping
+
+from ....flowsheet.case.case import Case
+from ....flowsheet.errors import CaseError
+from ....properties.catalog import checked_model
+from ....properties.composition import COMPONENTS, check_range, checked_composition
+from ....properties.coverage import MIXTURE_MODELS, dry_fractions, is_pure
+from ...freedom import freedom_of
+
+# A name, text such as "N2=4 %, Ar=1 %", or a composition.
+Impurity = str | Mapping[str, float | str]
+
+MAIN_IMPURITIES = COMPONENTS[1:8]
+DEFAULT_AMOUNT = 0.02
+
+
+def stream_cases(
+    case: Case,
+    impurities: Iterable[Impurity] | None,
+    amount: float | str | None,
+    optimize: bool = False,
+) -> list[Case]:
+    """The case with each stream in place of its own, pure CO2 first. Raises CaseError."""
+    if optimize:
+        freedom_of(case)
+    stream = case.fluid.composition or {"CO2": 1.0}
+    present = list(dry_fractions(stream))[1:]
+    own = {name: stream[name] for name in present}
+    listed: list[Impurity]
+    if impurities is not None:
+        listed = [impurities] if isinstance(impurities, str | Mapping) else list(impurities)
+    elif present and amount is None:
+        listed = [*({name: own[name]} for name in present), *[own] * (len(present) > 1)]
+    else:
+        listed = list(present or MAIN_IMPURITIES)
+    if not listed:
+        raise CaseError(f"no impurity is listed: name some of {', '.join(MAIN_IMPURITIES)}")
+
+    # The default mixture model is Span-Wagner's for pure CO2.
+    model = MIXTURE_MODELS[0] if case.fluid.model in (None, "span-wagner") else case.fluid.model
+    streams = [{"CO2": 1.0}]
+    for given in listed:
+        is_name = isinstance(given, str) and "=" not in given
+        written = {str(given): DEFAULT_AMOUNT if amount is None else amount} if is_name else given
+        try:
+            fractions = checked_composition(written)
+            check_range(fractions)
+            checked_model(model, fractions)
+            if is_pure(fractions):
+                raise ValueError("it changes no property of CO2 here, so name another or add more")
+        except ValueError as error:
+            raise CaseError(f"the impurity {written!r}: {error}") from None
+        streams += [fractions] * (fractions not in streams)
+    return [case.updated({"fluid": {"composition": each, "model": model}}) for each in streams]

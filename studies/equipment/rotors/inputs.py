@@ -1,0 +1,89 @@
+"""Checks on what the rotor studies are given. Light to import, so that they are instant."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ....flowsheet.case import rotors
+from ....flowsheet.case.case import Case
+from ....flowsheet.case.files import load_case
+from ....flowsheet.case.keys import quantities
+from ....flowsheet.errors import CaseError
+from ....flowsheet.inputs.fields import Quantity
+from ....flowsheet.inputs.quantities import NUMBER
+from ....properties.catalog import checked_composition
+
+IMPURITIES = ("N2", "H2", "CO", "CH4")
+SPEED_FACTOR = Quantity(NUMBER, least=0.05, most=10)
+POINTS = Quantity(NUMBER, least=2, most=500, whole=True)
+_FRACTION = Quantity(NUMBER, above=0, most=0.5)
+
+
+def read(name: str, given: Any, quantity: Quantity) -> float:
+    """The SI value of a number in SI units, or of a text with its unit."""
+    try:
+        return quantity.read(
+            given if isinstance(given, str) else f"{given} {quantity.dimension.si}"
+        )
+    except ValueError as error:
+        raise CaseError(f'{name} "{given}": {error}') from None
+
+
+def _listed(given: Any) -> list[Any]:
+    """One value may stand for a list."""
+    return [given] if isinstance(given, str | int | float) else list(given)
+
+
+def target_pressure(given: Any) -> float:
+    return read("pressure", given, quantities()["compression.outlet_pressure"])
+
+
+def speed_factors(given: Iterable[Any]) -> list[float]:
+    if not (factors := sorted({read("speed", factor, SPEED_FACTOR) for factor in _listed(given)})):
+        raise CaseError("speeds is empty: give multiples of the stage's own speed, such as 0.9")
+    return factors
+
+
+def case_with_rotor(case: Any) -> Case:
+    loaded = load_case(case)
+    if not rotors.centrifugal(loaded):
+        raise CaseError(
+            'the case has no centrifugal machine: set compression.model = "centrifugal"'
+        )
+    return loaded
+
+
+def chosen_stage(case: Case, machine: str | None, stage: int | None) -> tuple[str, int]:
+    """By default the first centrifugal machine, and its last stage."""
+    sections = rotors.centrifugal(case)
+    machine = (machine or sections[0]).replace("-", "_")
+    if machine not in sections:
+        raise CaseError(f'machine "{machine}" is not centrifugal here: use {" or ".join(sections)}')
+    count = case["compression.stages"] if machine == "compression" else 1
+    stage = count if stage is None else stage
+    if stage not in range(1, count + 1):
+        raise CaseError(f"stage {stage}: the stages of [{machine}] count from 1 to {count}")
+    return machine, int(stage)
+
+
+def streams(
+    case: Case, impurities: Iterable[str], fractions: Iterable[Any]
+) -> dict[str, dict[str, float]]:
+    """Pure CO2, each impurity at each mole fraction, and the case's own mixture, by name."""
+    found = {"CO2": {"CO2": 1.0}}
+    names = _listed(impurities)
+    for fraction in sorted(
+        {read("fraction", fraction, _FRACTION) for fraction in _listed(fractions)}
+    ):
+        for name in names:
+            if name.strip().upper() == "CO2":
+                raise CaseError(f'impurity "{name}": pure CO2 is always included; remove it')
+            try:
+                mixture = checked_composition({"CO2": 1 - fraction, name: fraction})
+            except ValueError as error:
+                raise CaseError(f'impurity "{name}": {error}') from None
+            gas = next((gas for gas in mixture if gas != "CO2"), name)
+            found[f"{100 * fraction:g} % {gas}"] = mixture
+    own = checked_composition(case["fluid.composition"])
+    if len(own) > 1 and own not in found.values():
+        found["as given"] = own
+    return found

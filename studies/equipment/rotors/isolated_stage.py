@@ -1,0 +1,85 @@
+"""One stage of a case, taken out of its chain with its geometry and suction state."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ....flowsheet import rotors
+from ....flowsheet.case.case import Case
+from ....properties import Fluid
+from ....properties.errors import PropertyError
+from ....units.base import Stream, located
+from ....units.centrifugal.matching import Matcher, Point
+from ....units.errors import NoSolution
+from ...rotor_design import for_hardest_duty, matched
+from .result import RotorStudy
+
+Row = dict[str, Any]
+
+
+class Bench:
+    """The stage as it runs at the case's first time point."""
+
+    def __init__(self, case: Case, machine: str, stage: int) -> None:
+        self.case, self.machine, self.stage = case, machine, stage
+        model = matched(for_hardest_duty(case))
+        unit = rotors.stages(model.fs, self.machine)[stage - 1][2]
+        if unit.is_idle(0.0):
+            message = f"The {unit.label} is idle at the start, so it has no duty to study."
+            raise NoSolution("out of range", f"{message} Raise the pressure that it delivers.")
+        self.label, self.fluid, self.point = unit.label, unit.fluid.fluid, unit.point(0.0)
+        self.impeller, self.speed = self.point.line.impeller, self.point.line.duty.speed
+        inlet = self.point.inlet
+        self.suction = self.fluid.state(pressure=inlet.pressure, enthalpy=inlet.enthalpy)
+
+    def fluid_of(self, composition: Mapping[str, float]) -> Fluid:
+        """On the case's property model, unless that is the one for pure CO2."""
+        model = self.case["fluid.model"]
+        return Fluid(composition, None if model == "span-wagner" else model)
+
+    def matcher(self, fluid: Fluid | None = None, flow: float | None = None) -> Matcher:
+        """Another fluid enters at the same pressure, temperature and mass flow."""
+        state = self.suction
+        with located(f"at the suction of the {self.label}"):
+            if fluid:
+                state = fluid.state(pressure=state.pressure, temperature=state.temperature)
+            if state.phase == "two-phase":
+                raise NoSolution("out of range", f"Two phases enter the {self.label}.")
+            inlet = Stream(flow or self.point.inlet.flow, state.pressure, state.enthalpy)
+            model, physics = (fluid or self.fluid)._model, self.point.line.physics
+            return Matcher(model, inlet, self.impeller, physics, self.label)
+
+    def row(self, find: Callable[[], Point], fluid: Fluid | None = None) -> Row:
+        """A point's result keys and `status`. Without a point, the status and a `failure`."""
+        try:
+            point = find()
+            _, pressure, enthalpy = point.outlet
+            state, drops = (fluid or self.fluid).state, point.line.eye_drops
+            outlet = state(pressure=pressure, enthalpy=enthalpy)
+            eye = state(pressure=point.inlet[1] - drops[0], enthalpy=point.inlet[2] - drops[1])
+        except NoSolution as error:
+            return {"status": error.cause, "failure": str(error)}
+        except PropertyError as error:
+            return {"status": "out of range", "failure": f"No fluid state exists: {error}."}
+        row = rotors.described(point)
+        row |= {"outlet_temperature": outlet.temperature, "outlet_phase": outlet.phase}
+        row["eye_phase"] = eye.phase
+        return {"status": "solved" if row["surge_margin"] > -1e-9 else "surge", **row}
+
+    def result(self, study: str, rows: list[Row], *notes: str, **data: Any) -> RotorStudy:
+        suction = {"pressure": self.suction.pressure, "temperature": self.suction.temperature}
+        if count := sum(row.get("eye_phase") == "two-phase" for row in rows):
+            notes += (
+                f"Two phases at the eye: {count} of {len(rows)} points. The equations leave out "
+                "what condensation or cavitation costs there.",
+            )
+        return RotorStudy(
+            self.case,
+            study,
+            machine=self.machine,
+            stage=self.stage,
+            suction=suction | {"mass_flow": self.point.inlet.flow},
+            operating_point=self.row(lambda: self.point),
+            rows=rows,
+            **data,
+            warnings=[*rotors.model_warnings(self.case), *notes],
+        )

@@ -1,0 +1,1 @@
+"""Engineering equations of state and correlations, against Span-Wagner."""

@@ -1,0 +1,1 @@
+"""Simpler well models after Sugianto (2007), beside the rigorous one."""

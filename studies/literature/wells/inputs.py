@@ -1,0 +1,80 @@
+"""Checks on what the well studies are given. Light to import, so that they are instant."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any, get_args
+
+from ....flowsheet.case.case import Case, hub_of, quoted
+from ....flowsheet.case.files import load_case
+from ....flowsheet.errors import CaseError
+from ....flowsheet.inputs import fields
+from ....flowsheet.inputs.quantities import LENGTH
+from .tables import is_published
+
+PRESSURE: fields.Quantity = get_args(fields.Pressure)[1]
+SEGMENT = fields.Quantity(LENGTH, least=0.5, most=1000)
+_TEMPERATURE: fields.Quantity = get_args(fields.Temperature)[1]
+_DEPTH = fields.Quantity(LENGTH, least=0)
+
+# One temperature, or (depth, temperature) points.
+Temperatures = float | str | Iterable[Sequence[float | str]]
+Points = list[tuple[float, float]]
+
+
+def case_with_well(case: Any, flowing: bool = False) -> Case:
+    loaded = load_case(case)
+    if hub_of(loaded):
+        raise CaseError("this study is of one well, and the case lists [wells]: use [well] alone")
+    if not loaded.well:
+        raise CaseError("[well] is missing: add it, with its depth, diameter and roughness")
+    if flowing and loaded.source.mass_flow == 0:
+        raise CaseError(f"{quoted(loaded, 'source.mass_flow')}: this study needs a flow; raise it")
+    return loaded
+
+
+def read(name: str, given: Any, quantity: fields.Quantity) -> float:
+    """The SI value of a number in SI units, or of a text with its unit."""
+    is_text = isinstance(given, str)
+    try:
+        return quantity.read(given if is_text else f"{given} {quantity.dimension.si}")
+    except ValueError as error:
+        shown = f'"{given}"' if is_text else f"= {given}"
+        raise CaseError(f"{name} {shown}: {error}") from None
+
+
+def optional_pressure(name: str, given: Any) -> float | None:
+    return None if given is None else read(name, given, PRESSURE)
+
+
+def require_opening_pressure(name: str, given: float | None, case: Case) -> None:
+    if not (given or case.reservoir or is_published(case)):
+        raise CaseError(
+            f"{name} is missing, and there is no [reservoir] to take it from: give the pressure at "
+            'which the bottom valve opens, such as "100 bar"'
+        )
+
+
+def temperature_points(name: str, given: Temperatures | None, depth: float) -> Points | None:
+    """Points from the wellhead to `depth` or beyond, between which the temperature is linear."""
+    if given is None:
+        return None
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        temperature = read(name, given, _TEMPERATURE)
+        return [(0.0, temperature), (depth, temperature)]
+    points = []
+    for point in given:
+        if isinstance(point, str) or not hasattr(point, "__len__") or len(point) != 2:
+            raise CaseError(f"{name} has the entry {point!r}: give each as (depth, temperature)")
+        points.append((read(name, point[0], _DEPTH), read(name, point[1], _TEMPERATURE)))
+    for (upper, _), (lower, _) in pairwise(points):
+        if lower <= upper:
+            raise CaseError(
+                f"{name} has {lower:g} m after {upper:g} m: list each depth once, from the top down"
+            )
+    if not points or points[0][0] > 0 or points[-1][0] < depth * (1 - 1e-9):
+        covered = f"covers {points[0][0]:g} to {points[-1][0]:g} m" if points else "is empty"
+        raise CaseError(
+            f"{name} {covered}: give a temperature at 0 m, and one at the well's depth of "
+            f"{depth:.10g} m or below"
+        )
+    return points

@@ -1,0 +1,82 @@
+"""What a well study returns."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from ....flowsheet.case.case import Case
+from ....flowsheet.results.result import FORMAT_VERSION
+from ....properties.catalog import checked_model
+from ....properties.model import State
+from ...report.parts import Parts
+from ...report.scales import UnitSystem
+from ...study import Study
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.figure import Figure
+
+_TITLES = {
+    "static": "static column",
+    "comparison": "well models, for comparison only",
+    "sensitivity": "sensitivity of the well models, for comparison only",
+    "filling": "filling against a closed valve",
+    "passage": "from rest to flow, interpolated in time",
+}
+_STATE_KEYS = ("pressure", "temperature", "density", "enthalpy", "vapor_fraction", "phase")
+
+
+class WellStudy(Study):
+    """The keys of docs/well-studies.md, in SI units, as `study["rows"]` or through `to_dict`."""
+
+    def __init__(self, case: Case, study: str, warnings: Iterable[str] = (), **data: Any) -> None:
+        self.case = case
+        keys = {
+            "format_version": FORMAT_VERSION,
+            "name": case.name,
+            "status": "solved",
+            "study": study,
+            "model": checked_model(case.fluid.model, case.fluid.composition),
+            "composition": case.fluid.composition or {"CO2": 1.0},
+            **data,
+            "warnings": list(warnings),
+            "case": case.to_dict(),
+        }
+        super().__init__(keys)
+
+    @property
+    def profiles(self) -> "pandas.DataFrame":
+        """A row for each depth of each profile, with the keys that tell the profiles apart."""
+        import pandas
+
+        frames = [pandas.DataFrame(profile) for profile in self._data["profiles"]]
+        return pandas.concat(frames, ignore_index=True) if frames else pandas.DataFrame()
+
+    def _title(self) -> str:
+        return f"{_TITLES[self._data['study']]} ({self._data['model']})"
+
+    def _tables(self, system: UnitSystem) -> Parts:
+        from .summary import tables
+
+        return tables(self._data, system)
+
+    def _figure(self, system: UnitSystem) -> "Figure":
+        from .plots import figure_of
+
+        figure = figure_of(self._data, system)
+        figure.suptitle(self.name, parse_math=False)
+        return figure
+
+
+def columns(profile: Iterable[tuple[float, State]]) -> dict[str, list[Any]]:
+    depths, states = zip(*profile, strict=True)
+    by_key = {key: [getattr(state, key) for state in states] for key in _STATE_KEYS}
+    return {"depth": list(depths), **by_key}
+
+
+def ends(profile: dict[str, Any]) -> dict[str, float]:
+    """The pressure and temperature at both ends of a profile."""
+    return {
+        f"{place}_{key}": profile[key][index]
+        for place, index in (("wellhead", 0), ("bottomhole", -1))
+        for key in ("pressure", "temperature")
+    }

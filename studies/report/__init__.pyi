@@ -1,0 +1,10 @@
+from .charts import energy_figure as energy_figure
+from .charts import envelope_figure as envelope_figure
+from .charts import history_figure as history_figure
+from .charts import margin_figure as margin_figure
+from .diagrams import ph_figure as ph_figure
+from .diagrams import pt_figure as pt_figure
+from .drawing import flowsheet_figure as flowsheet_figure
+from .profiles import pipeline_figure as pipeline_figure
+from .profiles import well_figure as well_figure
+from .writing import write_report as write_report

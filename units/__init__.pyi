@@ -1,0 +1,17 @@
+from .centrifugal.stage import CentrifugalStage as CentrifugalStage
+from .centrifugal.train import CentrifugalTrain as CentrifugalTrain
+from .compression import CompressionTrain as CompressionTrain
+from .errors import NoSolution as NoSolution
+from .exchanger import Cooler as Cooler
+from .exchanger import Heater as Heater
+from .machine import CompressorStage as CompressorStage
+from .machine import Pump as Pump
+from .pipe.pipeline import Pipeline as Pipeline
+from .pipe.wellbore import Wellbore as Wellbore
+from .source import Source as Source
+from .subsurface.injectivity import LinearInflow as LinearInflow
+from .subsurface.near_well import NearWellZone as NearWellZone
+from .subsurface.perforations import Perforations as Perforations
+from .subsurface.reservoir import Aquifer as Aquifer
+from .subsurface.tank import TankReservoir as TankReservoir
+from .valve import Choke as Choke

@@ -1,0 +1,1 @@
+"""Collocation, adaptive integration and rounded switches."""

@@ -1,0 +1,1 @@
+"""Steady flow along pipelines and wellbores. `balances` has the equations."""

@@ -1,0 +1,81 @@
+"""The balances of steady flow in a duct, for floats and Pyomo expressions alike."""
+
+from typing import Any, NamedTuple
+
+
+class Conditions(NamedTuple):
+    """The inputs of one section of a duct at one time.
+
+    Height and outside temperature each follow a shape, which is the position in a straight duct.
+    """
+
+    flux: Any
+    length: Any
+    diameter: Any
+    relative_roughness: Any
+    gravity_work: Any  # g times the height lost, per unit of its shape
+    fall: Any  # the height lost per metre, per unit of the shape's slope
+    coefficient: Any  # U, without the inner film where that is computed
+    exposure: Any  # π D L / ṁ
+    outside_base: Any
+    outside_rise: Any
+
+    def outside(self, shape: Any) -> Any:
+        return self.outside_base + self.outside_rise * shape
+
+
+class Local(NamedTuple):
+    """The stream and its surroundings at one place."""
+
+    temperature: Any
+    density: Any
+    viscosity: Any
+    outside: Any
+    tilt: Any  # the slope of the height's shape
+    holdup: Any = 0  # the density that slip adds
+    thermal: Any = None  # the conductivity and the heat capacity, where the film is computed
+
+
+def overall_coefficient(c: Conditions, at: Local, nusselt: Any) -> Any:
+    """U on the inner wall."""
+    if at.thermal is None:
+        return c.coefficient
+    conductivity, heat_capacity = at.thermal
+    reynolds = c.flux * c.diameter / at.viscosity
+    number = nusselt(
+        reynolds, heat_capacity * at.viscosity / conductivity, at.outside - at.temperature
+    )
+    return 1 / (1 / c.coefficient + c.diameter / (number * conductivity))
+
+
+def gradients(c: Conditions, at: Local, friction: Any, nusselt: Any) -> tuple[Any, Any]:
+    """The slopes of p + G²/ρ and of h + G²/(2ρ²) against the fraction of the length.
+
+        d(p + G²/ρ)/dz      = ρ_held g σ − f G² / (2 D ρ)
+        d(h + G²/(2ρ²))/dz  = g σ + U π D (T_outside − T) / ṁ
+
+    G is the mass flux and σ the height lost per metre. Two phases flow as one fluid in
+    equilibrium, except that slip changes the density ρ_held of what the duct holds. `friction`
+    gives f·Re.
+    """
+    f_re = friction(c.flux * c.diameter / at.viscosity, c.relative_roughness)
+    wall_loss = f_re * at.viscosity * c.flux * c.length / (2 * c.diameter**2 * at.density)
+    work, conductance = c.gravity_work * at.tilt, overall_coefficient(c, at, nusselt) * c.exposure
+    return (
+        (at.density + at.holdup) * work - wall_loss,
+        work + conductance * (at.outside - at.temperature),
+    )
+
+
+def bernoulli_rise(flux: tuple[Any, Any], density: tuple[Any, Any]) -> Any:
+    """The rise in pressure over a gradual change of bore, from ∫ dp/ρ + Δ(v²/2) = 0."""
+    before, after = ((g / rho) ** 2 for g, rho in zip(flux, density, strict=True))
+    return (before - after) / (1 / density[0] + 1 / density[1])
+
+
+def orifice_drop(flux: Any, density: Any, bore_ratio: Any, discharge_coefficient: Any) -> Any:
+    """The loss as a jet expands again (Borda and Carnot): Δp = G²/(2ρ) · (1/(C_d β²) − 1)².
+
+    ρ is the density upstream, so it holds for a liquid, or for a drop small beside the pressure.
+    """
+    return flux**2 / (2 * density) * (1 / (discharge_coefficient * bore_ratio**2) - 1) ** 2

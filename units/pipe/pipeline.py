@@ -1,0 +1,57 @@
+"""A pipeline, straight or along a route with hills, sections and boosters."""
+
+from typing import TYPE_CHECKING, Any
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.environ import units as u
+from pyomo.environ import value
+
+from ...properties.errors import PropertyError, SolidError
+from ..errors import NoSolution
+from .duct import DuctData
+from .route import PipeSection
+
+if TYPE_CHECKING:
+    Pipeline: Any
+
+
+@declare_process_block_class("Pipeline")
+class PipelineData(DuctData):
+    """Fix the inlet, `length`, `diameter` and `roughness`. It is level and adiabatic by default."""
+
+    def extent(self, t: float) -> tuple[Any, Any]:
+        route = self.route
+        length = route.length * u.m if route.length else self.setting("length", t)
+        return length, u.m if route.descent else -self.setting("elevation_change", t)
+
+    def outside(self, t: float, section: PipeSection) -> tuple[Any, Any]:
+        return self.setting("ambient_temperature", t, section.values), 0 * u.K
+
+    def height(self, descent: float) -> dict[str, float]:
+        return {"elevation": self.route.inlet_elevation - descent}
+
+    def place(self, position: float) -> str:
+        return f"in the {self.label} at {position * value(self.total_length()) / 1e3:.4g} km"
+
+    def check_inputs(self) -> None:
+        super().check_inputs()
+        length, height = map(value, self.extent(self.time.first()))
+        if not self.route.descent and abs(height) > length:
+            raise ConfigurationError(f"{self.elevation_change.name} exceeds {self.name}.length.")
+
+    def choked(self, position: float, pressure: float) -> NoSolution:
+        return self._runs_out("choked", position, f"the flow chokes at {pressure / 1e5:.3g} bar")
+
+    def unreachable(self, error: PropertyError, position: float) -> NoSolution:
+        if isinstance(error, SolidError) and position > 0:
+            return self._runs_out("solid", position, str(error))
+        return super().unreachable(error, position)
+
+    def _runs_out(self, cause: str, position: float, what: str) -> NoSolution:
+        return NoSolution(
+            cause,
+            f"The stream runs out of pressure {self.place(position)} of "
+            f"{value(self.total_length()) / 1e3:.4g} km: {what}. "
+            "Raise the inlet pressure, widen the pipe or lower the rate.",
+        )

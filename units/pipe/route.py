@@ -1,0 +1,170 @@
+"""The route of a duct: its heights, its sections of pipe, and what stands along it.
+
+A position is a fraction of the length. This module is light, so that a case can be checked with it.
+"""
+
+import heapq
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# The inputs of each thermal resistance, from the inside out.
+LAYERS = {
+    "wall": ("wall_thickness", "wall_conductivity"),
+    "insulation": ("insulation_thickness", "insulation_conductivity"),
+    "coating": ("coating_thickness", "coating_conductivity"),
+    "annulus": ("casing_diameter", "annulus_conductivity"),
+    "casing": ("casing_thickness", "casing_conductivity"),
+    "cement": ("hole_diameter", "cement_conductivity"),
+    "rock": ("rock_conductivity", "rock_diffusivity", "injection_time"),
+    "buried": ("burial_depth", "soil_conductivity"),
+    "subsea": ("sea_film_coefficient",),
+    "air": ("air_film_coefficient",),
+}
+# Typical values in SI units: carbon steel, polyurethane foam, concrete, still water, and so on.
+DEFAULTS = {
+    "wall_conductivity": 45.0,
+    "insulation_conductivity": 0.04,
+    "coating_conductivity": 1.5,
+    "annulus_conductivity": 0.6,
+    "casing_conductivity": 45.0,
+    "cement_conductivity": 0.9,
+    "rock_conductivity": 2.4,
+    "rock_diffusivity": 1e-6,
+    "injection_time": 30 * 86400.0,
+    "soil_conductivity": 1.5,
+    "sea_film_coefficient": 500.0,
+    "air_film_coefficient": 15.0,
+    "booster_efficiency": 0.75,
+    "downhole_choke_discharge_coefficient": 0.8,
+}
+# Marching, which stops at every corner, follows no more of them than this.
+_MOST_CORNERS = 100
+
+
+class Line:
+    """Values that are linear between rising positions, and count as equal within `tolerance`."""
+
+    def __init__(self, positions: Any, values: Any, tolerance: float) -> None:
+        self.positions, self.values = np.array(positions, float), np.array(values, float)
+        self.tolerance = tolerance
+        self._x, self._y = self.positions.tolist(), self.values.tolist()
+
+    def __call__(self, position: float) -> float:
+        x, y = self._x, self._y
+        i = min(max(bisect_right(x, position), 1), len(x) - 1)
+        return y[i - 1] + (y[i] - y[i - 1]) * (position - x[i - 1]) / (x[i] - x[i - 1])
+
+    def derivatives(self, position: float) -> Any:
+        """Without derivatives: the solver never moves a node."""
+        return np.array([[self(position), 0.0, 0.0]])
+
+    @cached_property
+    def corners(self) -> list[float]:
+        """The positions that shape the line, weightiest first, by repeated splitting of chords."""
+        x, y = self.positions, self.values
+        found: list[float] = []
+        waiting: list[tuple[float, int, int, int]] = []
+
+        def examine(first: int, last: int) -> None:
+            if last - first > 1:
+                inner = slice(first + 1, last)
+                gaps = np.abs(y[inner] - np.interp(x[inner], x[[first, last]], y[[first, last]]))
+                heapq.heappush(waiting, (-gaps.max(), first, first + 1 + int(gaps.argmax()), last))
+
+        examine(0, len(x) - 1)
+        while waiting and len(found) < _MOST_CORNERS and -waiting[0][0] > self.tolerance:
+            _, first, corner, last = heapq.heappop(waiting)
+            found.append(self._x[corner])
+            examine(first, corner)
+            examine(corner, last)
+        return found
+
+    @cached_property
+    def turns(self) -> list[float]:
+        """The corners that are peaks or troughs, weightiest first."""
+        outline = sorted([self._x[0], *self.corners, self._x[-1]])
+        rises = np.diff([self(position) for position in outline])
+        turning = {x for x, a, b in zip(outline[1:], rises, rises[1:], strict=False) if a * b < 0}
+        return [corner for corner in self.corners if corner in turning]
+
+
+@dataclass(frozen=True)
+class PipeSection:
+    """Pipe of one kind. `values` holds the inputs in which it differs from the rest of the duct.
+
+    Heat passes through `layers`, or else with the overall coefficient that `coefficient` names.
+    """
+
+    end: float = 1.0
+    values: Mapping[str, float] = field(default_factory=dict)
+    layers: tuple[str, ...] = ()
+    coefficient: str = "heat_transfer_coefficient"
+    in_sea: bool = False
+    row: int | None = None  # in the table that it comes from
+
+    def inputs(self) -> list[str]:
+        heat = [name for layer in self.layers for name in LAYERS[layer]] or [self.coefficient]
+        return ["diameter", "roughness", *heat]
+
+
+class Device(NamedTuple):
+    """A "booster" or a "choke". `inputs` names its settings, and `values` holds its own."""
+
+    kind: str
+    position: float
+    inputs: tuple[str, ...]
+    values: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Route:
+    """By default a straight duct of one kind of pipe, whose length and slope are inputs.
+
+    `descent` is the height lost since the inlet, and `temperature` that of the surroundings.
+    """
+
+    length: float | None = None
+    descent: Line | None = None
+    inlet_elevation: float = 0.0
+    temperature: Line | None = None
+    mudline: float = 0.0  # the height lost down to it
+    sections: Sequence[PipeSection] = (PipeSection(),)
+    devices: Sequence[Device] = ()
+    gauges: Mapping[str, float] = field(default_factory=dict)
+
+    def lines(self) -> list[Line]:
+        return [line for line in (self.descent, self.temperature) if line]
+
+
+class Leg(NamedTuple):
+    """A part of a duct along which the profile is continuous. `inline_devices` follow its end.
+
+    Each inline is a device, or None for a plain change of pipe, with the section that it leads to.
+    """
+
+    start: float
+    end: float
+    section: PipeSection
+    inline_devices: tuple[tuple[Device | None, PipeSection], ...]
+
+
+def legs_of(route: Route) -> list[Leg]:
+    """The route, cut at every change of pipe, device and gauge."""
+    sections = route.sections
+    ends = {each.end for each in sections} | {each.position for each in route.devices}
+    legs, start = [], 0.0
+    for end in sorted((ends | set(route.gauges.values())) - {0.0}):
+        section = next(each for each in sections if each.end >= end)
+        following = next((each for each in sections if each.end > end), section)
+        inline_devices: list[tuple[Device | None, PipeSection]]
+        inline_devices = [(device, section) for device in route.devices if device.position == end]
+        if following is not section:
+            inline_devices.append((None, following))
+        legs.append(Leg(start, end, section, tuple(inline_devices)))
+        start = end
+    return legs

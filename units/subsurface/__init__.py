@@ -1,0 +1,1 @@
+"""From the bottom of a well into the reservoir."""

@@ -1,0 +1,189 @@
+"""Isenthalpic flow through rock, which the perforations and the near-well zone share."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.common.config import Bool, ConfigValue, PositiveInt
+from pyomo.environ import Block, Var, exp, value
+from pyomo.environ import units as u
+from scipy.optimize import brentq
+
+from ...properties.constants import PRESSURE_SCALE
+from ...properties.errors import PropertyError
+from ...properties.pure.flash import MIN_PRESSURE
+from ...properties.scaling import set_magnitude
+from ..base import IsenthalpicUnitData, Stream, guess, located, unreachable
+from ..errors import NoSolution
+from ..numerics.integration import Stopped, integrate
+from ..numerics.mesh import Array, Mesh
+
+
+def inertial_coefficient(permeability: Any) -> Any:
+    """Forchheimer's β = 8e-8 / k^1.2, in 1/m for k in m², after Firoozabadi and Katz (1979)."""
+    return 8e-8 / u.m / (permeability / u.m**2) ** 1.2
+
+
+class Resistance(NamedTuple):
+    """dp/ds = (viscous · μ + inertial · e^(focusing · s)) / ρ, against the flow from s = 0 to 1."""
+
+    viscous: Any
+    inertial: Any
+    focusing: Any
+
+    def gradient(self, position: Any, density: Any, viscosity: Any) -> Any:
+        return (self.viscous * viscosity + self.inertial * exp(self.focusing * position)) / density
+
+
+class RadialFlowData(IsenthalpicUnitData):
+    """Zones of rock in series. Density and viscosity vary along the isenthalp.
+
+    The ports carry the flow of all `count` wells. Each zone is a block whose `pressure` runs from
+    its downstream end to its upstream end. The equations are in p², nearly linear in a gas.
+    """
+
+    CONFIG = IsenthalpicUnitData.CONFIG()
+    CONFIG.declare("non_darcy", ConfigValue(True, domain=Bool))
+    CONFIG.declare("segments", ConfigValue(6, domain=PositiveInt, description="In each zone"))
+    CONFIG.declare(
+        "mean_properties",
+        ConfigValue(False, domain=Bool, description="Take them all at the input `mean_pressure`"),
+    )
+    either_pressure = True
+
+    def build(self) -> None:
+        super().build()
+        self.add_input("count", u.dimensionless, "Number of wells", 1)
+        self.add_input("permeability", u.m**2, "Of the undamaged formation")
+        self.add_input("thickness", u.m, "Of the formation")
+        if self.config.mean_properties:
+            self.add_input("mean_pressure", u.Pa, "Where properties are taken", per_time=True)
+            set_magnitude(self.mean_pressure, PRESSURE_SCALE)
+
+    def resistances(self, flow: Any) -> dict[str, Resistance]:
+        """Each zone's resistance to the ports' flow, from the outlet to the inlet."""
+        raise NotImplementedError
+
+    def beta(self, permeability: Any) -> Any:
+        return int(self.config.non_darcy) * inertial_coefficient(permeability)
+
+    def add_zones(self) -> None:
+        resistances = {t: self.resistances(self.properties_in[t].flow_mass) for t in self.time}
+        self._zones = list(resistances[self.time.first()])
+        downstream = {t: self.properties_out[t].pressure for t in self.time}
+        for name in self._zones:
+            zone = self._add_zone(name, {t: resistances[t][name] for t in self.time}, downstream)
+            downstream = {t: zone.pressure[t, zone.mesh.last] for t in self.time}
+
+        @self.Constraint(self.time)
+        def inlet_pressure(b: Any, t: float) -> Any:
+            return b.properties_in[t].pressure == downstream[t]
+
+    def zones(self) -> list[Any]:
+        return [self.component(name) for name in self._zones]
+
+    def _add_zone(self, name: str, resistance: dict[float, Resistance], start: Any) -> Any:
+        self.add_component(name, zone := Block())
+        zone.mesh = mesh = Mesh(zone, self.time, self.config.segments)
+        zone.pressure = p = Var(
+            self.time,
+            zone.nodes,
+            initialize=PRESSURE_SCALE,
+            bounds=(MIN_PRESSURE, None),
+            units=u.Pa,
+        )
+        set_magnitude(p, PRESSURE_SCALE)
+
+        @zone.Constraint(self.time)
+        def outlet_pressure(b: Any, t: float) -> Any:
+            return p[t, 0] == start[t]
+
+        @zone.Constraint(self.time, zone.stages)
+        def momentum_balance(b: Any, t: float, n: int) -> Any:
+            at = self.mean_pressure[t] if self.config.mean_properties else p[t, n]
+            state = at, self.properties_in[t].enth_mass
+            local = self.fluid.density(*state), self.fluid.viscosity(*state)
+            slope = 2 * p[t, n] * resistance[t].gradient(mesh.position(t, n), *local)
+            return mesh.change(lambda i: p[t, i] ** 2, n) == mesh.width(t, n) * slope
+
+        return zone
+
+    def back_pressure(self, t: float, outlet: Stream, keep: bool = False) -> float:
+        """The inlet pressure that drives this outlet. `keep` makes it the variables' guess."""
+        pressure = outlet.pressure
+        for name, resistance in self.resistances(outlet.flow).items():
+            numbers = Resistance(*map(value, resistance))
+            pressure = self._cross(t, numbers, pressure, outlet.enthalpy, name if keep else None)
+        if keep:
+            outlet.write_to(self.properties_out[t])
+            outlet._replace(pressure=pressure).write_to(self.properties_in[t])
+        return pressure
+
+    def _cross(
+        self, t: float, resistance: Resistance, pressure: float, enthalpy: float, zone: str | None
+    ) -> float:
+        mean = self.config.mean_properties and self.mean_pressure[t].value
+
+        def slope(position: float, squared: float) -> tuple[float]:
+            p = math.sqrt(max(squared, 0))
+            derivatives = self.fluid.fluid_model.state_derivatives(mean or p, enthalpy)
+            _, density, _, viscosity, _ = derivatives[:, 0].tolist()
+            return (2 * p * resistance.gradient(position, density, viscosity),)
+
+        try:
+            path = integrate(slope, [pressure**2], [10 * pressure**2], first_step=0.25)
+        except Stopped as stop:
+            assert isinstance(stop.reason, PropertyError)
+            if (
+                stop.position == 0
+                or stop.state[0] < (2 * self.fluid.fluid_model.triple_pressure) ** 2
+            ):
+                raise unreachable(stop.reason, f"as it expands in the {self.label}") from None
+            raise NoSolution(
+                "no injection",
+                f"The {self.label} cannot take this rate at any pressure that the fluid model "
+                f"covers: it needs over {math.sqrt(stop.state[0]) / 1e5:.0f} bar. Lower the rate, "
+                "or add wells or perforations.",
+            ) from None
+        if zone:
+
+            def slopes(positions: Array) -> Array:
+                states = zip(positions, path(positions)[0], strict=True)
+                return np.array([slope(*state) for state in states]) / (2e-3 * pressure**2)
+
+            block = self.component(zone)
+            for n, squared in enumerate(path(block.mesh.place(t, slopes))[0]):
+                guess(block.pressure[t, n], math.sqrt(squared))
+        return math.sqrt(path(1.0)[0])
+
+    def initialize(self, **_: Any) -> None:
+        """Guess from the outlet pressure if it is fixed, and otherwise from the inlet's."""
+        self.check_inputs()
+        for t in self.time:
+            inlet, outlet = Stream.of(self.properties_in[t]), self.properties_out[t].pressure
+            if outlet.fixed:
+                with located(f"in the {self.label}"):
+                    self.back_pressure(t, inlet._replace(pressure=outlet.value), keep=True)
+            else:
+                self.march(t, inlet)
+
+    def guess_outlet(self, t: float, inlet: Stream) -> Stream:
+        def surplus(pressure: float) -> float:
+            return inlet.pressure - self.back_pressure(t, inlet._replace(pressure=pressure))
+
+        low = high = inlet.pressure
+        ratio = 1.5
+        while True:
+            try:
+                if surplus(low) >= 0:
+                    break
+                high = low
+            except NoSolution:  # perhaps only this trial freezes
+                if (ratio := math.sqrt(ratio)) < 1.0001:
+                    raise
+            if (low := high / ratio) < 1e-3 * inlet.pressure:
+                message = f"The inlet pressure cannot drive this rate through the {self.label}."
+                raise NoSolution("no injection", message)
+        outlet = inlet._replace(pressure=brentq(surplus, low, high) if low < high else low)
+        self.back_pressure(t, outlet, keep=True)
+        return outlet
