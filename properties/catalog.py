@@ -1,13 +1,9 @@
 """The fluids and property models on offer. Light to import, so that input checks are instant."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from .composition import checked_composition as checked_composition
 from .coverage import MIXTURE_MODELS, check_coverage, dry_fractions, lacking
-
-if TYPE_CHECKING:
-    from .model import FluidModel
 
 # The engineering equations for pure CO2, each with its short name.
 ENGINEERING_MODELS = {
@@ -43,25 +39,3 @@ def models_for(composition: Mapping[str, float]) -> list[str]:
     dry = dry_fractions(composition)
     names = [name for name in MODELS if not lacking(name, dry)]
     return [name for name in names if len(dry) > 1 or name != "coolprop"]
-
-
-def create_model(composition: Mapping[str, float], name: str) -> "FluidModel":
-    """The implementation for a checked composition and model name."""
-    dry = dry_fractions(composition)
-    if name == "coolprop" and len(dry) == 1:
-        name = "span-wagner"  # which is that model's equation for CO2
-    if name in MIXTURE_MODELS:
-        from .mixture import MixtureFluid
-
-        return MixtureFluid(dry, name)
-
-    from .pure.fluid import PureFluid
-
-    if name in ENGINEERING_MODELS:  # these need no CoolProp, which is slow to load
-        from .alternatives.analytic import AnalyticEquation
-
-        return PureFluid(AnalyticEquation(name))
-    from .pure.span_wagner import SpanWagner
-
-    equations = {"span-wagner": SpanWagner}
-    return PureFluid(equations[name]())

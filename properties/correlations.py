@@ -6,7 +6,7 @@ TOTAL have the forms of the DIPPR compilation, and are named after it here.
 
 import math
 
-from .alternatives import co2
+from . import co2
 from .errors import PropertyError
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""Derivatives: values with their exact first and second derivatives.
+"""Values with their exact first and second derivatives.
 
 A table has a row for each output. For n arguments, a row holds the value, the n first
 derivatives, and the upper triangle of the Hessian column by column, as Pyomo stores it.
@@ -15,24 +15,24 @@ Derivatives = NDArray[np.float64]
 
 
 def triangle(n: int) -> list[tuple[int, int]]:
-    """The Hessian's entries in the order of a jet."""
+    """The Hessian's entries in the order of a row."""
     return [(i, j) for j in range(n) for i in range(j + 1)]
 
 
 def derivative_count(n: int) -> int:
-    """The length of a jet of n arguments."""
+    """The length of a row for n arguments."""
     return 1 + n + len(triangle(n))
 
 
-def taylor(jet: Any, steps: Sequence[Any]) -> Any:
-    """The second-order polynomial of a jet, at `steps` away from where the jet was taken."""
+def taylor(row: Any, steps: Sequence[Any]) -> Any:
+    """The second-order polynomial of a row, at `steps` away from where the row was taken."""
     n = len(steps)
-    linear = sum(jet[1 + i] * step for i, step in enumerate(steps))
+    linear = sum(row[1 + i] * step for i, step in enumerate(steps))
     quadratic = sum(
-        jet[1 + n + k] * steps[i] * steps[j] * (0.5 if i == j else 1)
+        row[1 + n + k] * steps[i] * steps[j] * (0.5 if i == j else 1)
         for k, (i, j) in enumerate(triangle(n))
     )
-    return jet[0] + linear + quadratic
+    return row[0] + linear + quadratic
 
 
 def symbolic_derivatives(
@@ -56,10 +56,11 @@ def symbolic_derivatives(
 
 
 def explicit_derivatives(formula: Callable[..., Any], n: int) -> casadi.Function:
-    """The jet of a scalar formula in n arguments, as a CasADi function."""
+    """A scalar formula in n arguments with its derivatives, as a CasADi function."""
     x = casadi.SX.sym("x", n)
     arguments = casadi.vertsplit(x)
-    return casadi.Function("jet", [x], [symbolic_derivatives([formula(*arguments)], x, arguments)])
+    table = symbolic_derivatives([formula(*arguments)], x, arguments)
+    return casadi.Function("explicit", [x], [table])
 
 
 class Compiled:

@@ -1,18 +1,16 @@
 """Every property of a state, derived from the derivatives that any `FluidModel` supplies."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 from .choices import Reference, checked_reference, checked_transport
 from .constants import IIR_ENTHALPY, IIR_ENTROPY, ZERO_CELSIUS
 from .correlations import chung_conductivity, chung_viscosity, reichenberg_ratio
 from .coverage import has_glide, is_pure
 from .errors import PropertyError
-from .model import State
-
-if TYPE_CHECKING:
-    from .fluid import Fluid
+from .model import FluidModel, State, state_at
 
 _GAS_CONSTANT = 8.314462618
 # A state within this vapour fraction of the dome's edge is evaluated just outside it, at the first
@@ -45,18 +43,22 @@ class _Conducting(Protocol):
 
 
 def properties_of(
-    fluid: "Fluid", given: dict[str, float | None], reference: Reference | None, transport: str
+    model: FluidModel,
+    composition: Mapping[str, float],
+    given: dict[str, float | None],
+    reference: Reference | None,
+    transport: str,
 ) -> Properties:
     """`given` holds the arguments of `Fluid.state`, with h and s measured from `reference`."""
     transport = checked_transport(transport)
-    shifts = _shifts(fluid, reference)
+    shifts = _shifts(model, composition, reference)
     own = {key: x - shifts.get(key, 0.0) for key, x in given.items() if x is not None}
-    state = fluid.state(**own)
+    state = state_at(model, **own)
     pressure, enthalpy = state.pressure, state.enthalpy
-    state = _one_phase_if_saturated(fluid, state)
+    state = _one_phase_if_saturated(model, state)
     density, temperature = state.density, state.temperature
 
-    slopes = fluid._model.state_derivatives(pressure, state.enthalpy)[:2, 1:3].tolist()
+    slopes = model.state_derivatives(pressure, state.enthalpy)[:2, 1:3].tolist()
     (t_p, t_h), (rho_p, rho_h) = slopes
     # An isochore runs along (dp, dh) = (ρ_h, −ρ_p), and there du = dh − dp/ρ.
     cv = -(rho_p + rho_h / density) / (t_p * rho_h - t_h * rho_p)
@@ -65,9 +67,9 @@ def properties_of(
     cp = 1 / t_h if state.phase != "two-phase" and t_h > 0 else None
 
     if transport == "chung":
-        viscosity, conductivity = _chung(fluid, state)
+        viscosity, conductivity = _chung(composition, state)
     else:
-        viscosity, conductivity = state.viscosity, _conductivity(fluid, state) if cp else None
+        viscosity, conductivity = state.viscosity, _conductivity(model, state) if cp else None
     enthalpy += shifts["enthalpy"]
     return Properties(
         pressure=pressure,
@@ -79,7 +81,7 @@ def properties_of(
         speed_of_sound=state.speed_of_sound,
         vapor_fraction=state.vapor_fraction,
         phase=state.phase,
-        compressibility=pressure * fluid.molar_mass / (density * _GAS_CONSTANT * temperature),
+        compressibility=pressure * model.molar_mass / (density * _GAS_CONSTANT * temperature),
         internal_energy=enthalpy - pressure / density,
         cp=cp,
         cv=cv,
@@ -88,7 +90,9 @@ def properties_of(
     )
 
 
-def _shifts(fluid: "Fluid", reference: Reference | None) -> dict[str, float]:
+def _shifts(
+    model: FluidModel, composition: Mapping[str, float], reference: Reference | None
+) -> dict[str, float]:
     """What to add to the model's own enthalpy and entropy."""
     if reference is None:
         return {"enthalpy": 0.0, "entropy": 0.0}
@@ -98,13 +102,13 @@ def _shifts(fluid: "Fluid", reference: Reference | None) -> dict[str, float]:
             temperature = ZERO_CELSIUS - 40
             if datum == "iir":
                 temperature, enthalpy, entropy = ZERO_CELSIUS, IIR_ENTHALPY, IIR_ENTROPY
-            pressure = fluid.bubble_pressure(temperature)
-            if has_glide(fluid.composition):
-                state = fluid.state(pressure=pressure, temperature=temperature)
+            pressure = model.bubble_pressure(temperature)
+            if has_glide(composition):
+                state = state_at(model, pressure=pressure, temperature=temperature)
             else:
-                state = fluid.state(pressure=pressure, vapor_fraction=0)
+                state = state_at(model, pressure=pressure, vapor_fraction=0)
         else:
-            state = fluid.state(pressure=datum[0], temperature=datum[1])
+            state = state_at(model, pressure=datum[0], temperature=datum[1])
     except PropertyError as error:
         raise ValueError(
             f"the reference state {reference!r} does not exist: {error}. Choose another"
@@ -112,30 +116,30 @@ def _shifts(fluid: "Fluid", reference: Reference | None) -> dict[str, float]:
     return {"enthalpy": enthalpy - state.enthalpy, "entropy": entropy - state.entropy}
 
 
-def _one_phase_if_saturated(fluid: "Fluid", state: State) -> State:
+def _one_phase_if_saturated(model: FluidModel, state: State) -> State:
     """On the dome's edge the derivatives are those of its inside, where c_p is infinite."""
     fraction = state.vapor_fraction
     if state.phase != "two-phase" or fraction is None or _EDGE < fraction < 1 - _EDGE:
         return state
     # Heating can also dissolve the last bubble, where H2 makes the bubble pressure fall with it.
     for step, sign in product(_OUTSIDE, (1, -1)):
-        outside = fluid.state(pressure=state.pressure, enthalpy=state.enthalpy + sign * step)
+        outside = model.state(state.pressure, state.enthalpy + sign * step)
         if outside.phase != "two-phase":
             return replace(outside, temperature=state.temperature, entropy=state.entropy)
     return state
 
 
-def _conductivity(fluid: "Fluid", state: State) -> float | None:
-    if not isinstance(fluid._model, _Conducting):
-        return float(fluid._model.thermal_derivatives(state.pressure, state.enthalpy)[0, 0])
+def _conductivity(model: FluidModel, state: State) -> float | None:
+    if not isinstance(model, _Conducting):
+        return float(model.thermal_derivatives(state.pressure, state.enthalpy)[0, 0])
     try:
-        return fluid._model.thermal_conductivity(state.density, state.temperature)
+        return model.thermal_conductivity(state.density, state.temperature)
     except PropertyError:
         return None
 
 
-def _chung(fluid: "Fluid", state: State) -> tuple[float, float | None]:
-    if not is_pure(fluid.composition):
+def _chung(composition: Mapping[str, float], state: State) -> tuple[float, float | None]:
+    if not is_pure(composition):
         raise ValueError("the transport method 'chung' is for pure CO2: use 'default'")
     ratio = reichenberg_ratio(state.pressure, state.temperature)
     viscosity = chung_viscosity(state.temperature) * ratio

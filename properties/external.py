@@ -1,4 +1,4 @@
-"""Jets as Pyomo external functions."""
+"""Tables of derivatives as Pyomo external functions."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -1,10 +1,13 @@
 """Property look-ups with plain floats."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from .catalog import checked_composition, checked_model, create_model
+from .catalog import ENGINEERING_MODELS, checked_composition, checked_model
+from .coverage import dry_fractions
 from .derived import Properties, properties_of
-from .model import PhaseEnvelope, State
+from .model import FluidModel, PhaseEnvelope, State, state_at
+from .pure.fluid import PureFluid
 
 
 class Fluid:
@@ -27,7 +30,7 @@ class Fluid:
     ) -> None:
         self.composition = checked_composition(composition, basis)
         self.model = checked_model(model, self.composition)
-        self._model = create_model(self.composition, self.model)
+        self._model = _create_model(self.composition, self.model)
 
     def __repr__(self) -> str:
         return f"Fluid({self.composition}, model={self.model!r})"
@@ -65,18 +68,7 @@ class Fluid:
 
         Raises SolidError where dry ice would form, and PropertyError outside the model's range.
         """
-        if [temperature, enthalpy, entropy, vapor_fraction].count(None) != 3:
-            raise TypeError(
-                "give the pressure and one of temperature, enthalpy, entropy and vapor_fraction"
-            )
-        if temperature is not None:
-            enthalpy = self._model.enthalpy_from_temperature(pressure, temperature)
-        elif entropy is not None:
-            enthalpy = self._model.enthalpy_from_entropy(pressure, entropy)
-        elif vapor_fraction is not None:
-            enthalpy = self._model.enthalpy_from_vapor_fraction(pressure, vapor_fraction)
-        assert enthalpy is not None
-        return self._model.state(float(pressure), float(enthalpy))
+        return state_at(self._model, pressure, temperature, enthalpy, entropy, vapor_fraction)
 
     def properties(
         self,
@@ -100,7 +92,7 @@ class Fluid:
         """
         given = {"pressure": pressure, "temperature": temperature, "enthalpy": enthalpy}
         given |= {"entropy": entropy, "vapor_fraction": vapor_fraction}
-        return properties_of(self, given, reference, transport)
+        return properties_of(self._model, self.composition, given, reference, transport)
 
     def bubble_pressure(self, temperature: float) -> float:
         """The pressure at which the liquid starts to boil."""
@@ -113,3 +105,27 @@ class Fluid:
     def phase_envelope(self) -> PhaseEnvelope:
         """The edge of the two-phase region; for pure CO2, the saturation line."""
         return self._model.phase_envelope()
+
+
+def _create_model(composition: Mapping[str, float], name: str) -> FluidModel:
+    """Each model is imported when it is asked for, because CoolProp is slow to load."""
+    dry = dry_fractions(composition)
+    if name in ENGINEERING_MODELS:
+        from .alternatives.analytic import AnalyticEquation
+
+        equation = AnalyticEquation(name)
+        return PureFluid(equation, equation.thermal_function)
+    if len(dry) == 1 and name in ("span-wagner", "coolprop"):  # the same equation for CO2
+        from .pure.span_wagner import SpanWagner
+
+        return PureFluid(SpanWagner(), _span_wagner_thermal)
+    from .mixture import MixtureFluid
+
+    return MixtureFluid(dry, name)
+
+
+def _span_wagner_thermal() -> Any:
+    """CoolProp's derivatives end too soon, and the default mixture model has the same terms."""
+    from .mixture.kernels import thermal_kernel
+
+    return thermal_kernel("coolprop", ("CO2",))

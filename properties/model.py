@@ -148,6 +148,29 @@ class FluidModel(Protocol):
         """
 
 
+def state_at(
+    model: FluidModel,
+    pressure: float,
+    temperature: float | None = None,
+    enthalpy: float | None = None,
+    entropy: float | None = None,
+    vapor_fraction: float | None = None,
+) -> State:
+    """The state at a pressure and exactly one of the other arguments."""
+    if [temperature, enthalpy, entropy, vapor_fraction].count(None) != 3:
+        raise TypeError(
+            "give the pressure and one of temperature, enthalpy, entropy and vapor_fraction"
+        )
+    if temperature is not None:
+        enthalpy = model.enthalpy_from_temperature(pressure, temperature)
+    elif entropy is not None:
+        enthalpy = model.enthalpy_from_entropy(pressure, entropy)
+    elif vapor_fraction is not None:
+        enthalpy = model.enthalpy_from_vapor_fraction(pressure, vapor_fraction)
+    assert enthalpy is not None
+    return model.state(float(pressure), float(enthalpy))
+
+
 def state_of(
     model: FluidModel, pressure: float, enthalpy: float, derivatives: Derivatives, is_split: bool
 ) -> State:

@@ -45,7 +45,7 @@ class ResidualGas(CoolPropFluid):
         return ResidualGas, (self.composition,)
 
     def density_derivatives(self, pressure: float, temperature: float) -> Derivatives:
-        """The jet of the density in kg/m³, or a PropertyError where the fluid is no gas."""
+        """The density in kg/m³ with its derivatives. Raises PropertyError where it is no gas."""
         if not (0 < pressure < math.inf and self._coldest <= temperature < math.inf):
             raise self._error(
                 pressure, temperature, f"give a positive pressure and over {self._coldest:.4g} K"

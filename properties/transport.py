@@ -12,7 +12,7 @@ from typing import Any
 import casadi
 
 from .composition import CRITICAL_POINT, MOLAR_MASS
-from .pure.viscosity import laesecke_muzny
+from .viscosity import laesecke_muzny
 
 # Coefficients of `_dippr` from Perry's Chemical Engineers' Handbook, tables 2-312 and 2-314.
 _GAS_VISCOSITY = {

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import casadi
 
+from .. import co2
 from ..constants import IIR_ENTHALPY, IIR_ENTROPY, ZERO_CELSIUS
 from ..correlations import chung_conductivity
 from ..derivatives import Compiled
 from ..pure.helmholtz import ORDERS, Coexistence, Reducing, pressure_enthalpy_entropy, response
 from ..pure.thermal import REFERENCE_TAU, composed, thermal_rows
-from ..pure.viscosity import laesecke_muzny
 from ..solid import TRIPLE_TEMPERATURE, freezing_temperature
-from . import co2, cubic, starling
+from ..viscosity import laesecke_muzny
+from . import cubic, starling
 from .dome import Derivatives, Dome, critical_point
 
 

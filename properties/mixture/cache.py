@@ -15,15 +15,7 @@ import casadi
 import platformdirs
 
 # What the entries are computed from, beside this package.
-_NEIGHBOURS = (
-    "composition",
-    "helmholtz",
-    "derivatives",
-    "span_wagner",
-    "thermal",
-    "transport",
-    "viscosity",
-)
+_NEIGHBOURS = ("composition.py", "derivatives.py", "transport.py", "viscosity.py", "pure/*.py")
 
 
 def cache_folder() -> Path:
@@ -37,8 +29,9 @@ def _version() -> str:
     """A digest of the code and coefficients, which changes more often than a release number."""
     here = Path(__file__).parent
     paths = [*sorted(here.glob("*.py")), *sorted(here.glob("*.toml"))]
+    paths += [path for pattern in _NEIGHBOURS for path in sorted(here.parent.glob(pattern))]
     digest = hashlib.sha256(casadi.__version__.encode())
-    for path in paths + [here.parent / f"{name}.py" for name in _NEIGHBOURS]:
+    for path in paths:
         with suppress(OSError):
             digest.update(path.read_bytes())
     return digest.hexdigest()

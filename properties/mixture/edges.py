@@ -103,9 +103,9 @@ def _on_isotherms(envelope: Envelope, end: float) -> _Edge:
     return _Edge(temperature, pressure, slope, _STEEPEST_PRESSURE, least=1e-5)
 
 
-def _straighten(jet: list[float], slope: float, distance: float) -> None:
-    jet[0] += slope * distance
-    jet[1] = slope
+def _straighten(row: list[float], slope: float, distance: float) -> None:
+    row[0] += slope * distance
+    row[1] = slope
 
 
 class Edges:
@@ -141,21 +141,21 @@ class Edges:
     def boundary_derivatives(self, temperature: float) -> Derivatives:
         rows = []
         for edge in self._upper, self._lower:
-            (jet,) = edge.derivatives(temperature)
+            (row,) = edge.derivatives(temperature)
             if temperature < edge.low:
                 slope = min(max(edge.first_slopes[0], -_STEEPEST_PRESSURE), _STEEPEST_PRESSURE)
-                if jet[0] > 0.999 * MAX_PRESSURE:
+                if row[0] > 0.999 * MAX_PRESSURE:
                     slope = min(slope, 0.0)  # colder isotherms have two phases throughout the range
                 if edge is self._upper and slope > 0:
                     # A straight line would fall into the region that heavy impurities open up.
-                    rate = slope / jet[0]
-                    pressure = jet[0] * math.exp(rate * (temperature - edge.low))
-                    jet = [pressure, rate * pressure, rate**2 * pressure]
+                    rate = slope / row[0]
+                    pressure = row[0] * math.exp(rate * (temperature - edge.low))
+                    row = [pressure, rate * pressure, rate**2 * pressure]
                 else:
-                    _straighten(jet, slope, temperature - edge.low)
+                    _straighten(row, slope, temperature - edge.low)
             elif temperature >= edge.high and edge is self._lower:
-                _straighten(jet, CRITICAL_SLOPE, temperature - edge.high)
-            rows.append(jet)
+                _straighten(row, CRITICAL_SLOPE, temperature - edge.high)
+            rows.append(row)
         return np.array(rows)
 
     def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:

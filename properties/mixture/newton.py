@@ -248,7 +248,7 @@ class Newton:
 def _is_physical(table: Array) -> bool:
     """Whether the phases differ, and neither lies on a loop of the equation of state.
 
-    Well below the reducing temperature, such equations have a spurious stable stretch around the
+    Well below the reducing temperature, such equations have a spurious stable region around the
     reducing density. At τ = 1.05, CO2's true phases have δ = 0.36 and 1.73.
     """
     liquid_delta, liquid_tau, vapor_delta, vapor_tau = table[-4:, 0].tolist()

@@ -18,7 +18,7 @@ from .helmholtz import ORDERS, Reducing, pressure_enthalpy_entropy
 BOILING_BAND = 1e-4
 
 
-class JetFunctions(NamedTuple):
+class DerivativeFunctions(NamedTuple):
     """Each takes (density, temperature, *Helmholtz derivatives) for every phase, liquid first."""
 
     one_phase: casadi.Function
@@ -64,7 +64,9 @@ def _function(inputs: list[Any], steps: Any, derivatives: Any) -> casadi.Functio
 
 
 @cache
-def jet_functions(reducing: Reducing, viscosity: Callable[[Any, Any], Any]) -> JetFunctions:
+def derivative_functions(
+    reducing: Reducing, viscosity: Callable[[Any, Any], Any]
+) -> DerivativeFunctions:
     """The rows follow `STATE_ROWS` and `SATURATION_ROWS`."""
     temperature_step = casadi.SX.sym("temperature_step")
     liquid, vapor = _Phase(reducing, temperature_step), _Phase(reducing, temperature_step)
@@ -108,4 +110,4 @@ def jet_functions(reducing: Reducing, viscosity: Callable[[Any, Any], Any]) -> J
     x = 0.5 + (given + other_step - temperature) / (2 * BOILING_BAND)
     derivatives = symbolic_derivatives([lever(enthalpies, x)], steps, arguments)
     boiling = _function([*both, given], steps, derivatives)
-    return JetFunctions(one_phase, two_phase, enthalpy, saturation, coexisting, boiling)
+    return DerivativeFunctions(one_phase, two_phase, enthalpy, saturation, coexisting, boiling)

@@ -1,6 +1,7 @@
 """A pure fluid on any Helmholtz equation of state."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from ..derivatives import Compiled, Derivatives
 from ..errors import PropertyError
 from ..model import PhaseEnvelope, Point, Portion, State, check_vapor_fraction, state_of
-from .derivatives import BOILING_BAND, jet_functions
+from .derivatives import BOILING_BAND, derivative_functions
 from .flash import ENTHALPY, ENTROPY, Flash, Phase, Split
 from .helmholtz import HelmholtzEquation
 from .thermal import lever, logarithm
@@ -27,17 +28,21 @@ def _inputs(*phases: Phase) -> list[float]:
 
 
 class PureFluid:
-    """Implements `FluidModel`. Two phases mix homogeneously: 1/μ = x/μ_v + (1 − x)/μ_l."""
+    """Implements `FluidModel`. Two phases mix homogeneously: 1/μ = x/μ_v + (1 − x)/μ_l.
 
-    def __init__(self, equation: HelmholtzEquation) -> None:
-        self._equation = equation
+    `thermal_function` is called at most once. What it returns leads from the derivatives of ln T
+    and ln ρ in mol/m³ to those of `THERMAL_ROWS`.
+    """
+
+    def __init__(self, equation: HelmholtzEquation, thermal_function: Callable[[], Any]) -> None:
+        self._equation, self._thermal_function = equation, thermal_function
         self._flash = Flash(equation)
         self.molar_mass = equation.molar_mass
         self.critical_pressure = self.cricondenbar = equation.critical.pressure
         self.critical_temperature = equation.critical.temperature
         self.triple_pressure = equation.triple.pressure
         self.max_pressure = equation.max_pressure
-        functions = jet_functions(equation.reducing, equation.viscosity)
+        functions = derivative_functions(equation.reducing, equation.viscosity)
         self._one_phase = Compiled(functions.one_phase)
         self._two_phase = Compiled(functions.two_phase)
         self._enthalpy = Compiled(functions.enthalpy)
@@ -49,7 +54,7 @@ class PureFluid:
         self._at_temperature = lru_cache(_RECENT)(self._flash.at_temperature)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._equation,)
+        return type(self), (self._equation, self._thermal_function)
 
     def forget(self) -> None:
         self._flash = Flash(self._equation)
@@ -118,7 +123,7 @@ class PureFluid:
 
     @cached_property
     def _thermal(self) -> Compiled:
-        return Compiled(self._equation.thermal_function())
+        return Compiled(self._thermal_function())
 
     def _thermal_of(self, logs: Derivatives) -> Derivatives:
         """Of one phase, from the derivatives of ln T and ln ρ in kg/m³."""

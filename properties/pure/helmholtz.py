@@ -46,9 +46,6 @@ class HelmholtzEquation(Protocol):
     def thermal_conductivity(self, density: float, temperature: float) -> float:
         """Of one phase. Raises PropertyError outside its range."""
 
-    def thermal_function(self) -> Any:
-        """In CasADi, from derivatives of ln T and ln ρ in mol/m³ to those of `THERMAL_ROWS`."""
-
     def derivatives(self, density: float, temperature: float) -> tuple[float, ...]:
         """The derivatives of α in `ORDERS`, as one phase even inside the dome."""
 

@@ -1,15 +1,14 @@
 """The reference equation of state for CO2, as CoolProp evaluates it."""
 
 import math
-from typing import Any
 
 import CoolProp.CoolProp as CoolProp
 
 from ..backend import CoolPropFluid
 from ..errors import PropertyError
 from ..solid import TRIPLE_TEMPERATURE, freezing_temperature
+from ..viscosity import laesecke_muzny
 from .helmholtz import Coexistence, Reducing
-from .viscosity import laesecke_muzny
 
 _CONDUCTIVITY_LIMIT = 200e6
 
@@ -48,12 +47,6 @@ class SpanWagner(CoolPropFluid):
         if state.p() > _CONDUCTIVITY_LIMIT * (1 + 1e-9) or not 0 < conductivity < math.inf:
             raise PropertyError("the conductivity holds up to 200 MPa, off the critical point")
         return float(conductivity)
-
-    def thermal_function(self) -> Any:
-        """CoolProp's derivatives end too soon, and the default mixture model has the same terms."""
-        from ..mixture.kernels import thermal_kernel
-
-        return thermal_kernel("coolprop", ("CO2",))
 
     def derivatives(self, density: float, temperature: float) -> tuple[float, ...]:
         state = self._coolprop

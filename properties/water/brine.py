@@ -105,7 +105,7 @@ def ice_temperature(pressure: float, salinity: float = 0.0) -> float:
 
 
 def ice_derivatives(pressure: float, salinity: float) -> Derivatives:
-    """The jet of `ice_temperature`, continued beyond its range."""
+    """`ice_temperature` with its derivatives, continued beyond its range."""
     return _compiled()(pressure, salinity)
 
 

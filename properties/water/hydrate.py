@@ -85,7 +85,7 @@ def hydrate_temperature(pressure: float, salinity: float = 0.0) -> float:
 
 
 def hydrate_derivatives(pressure: float, salinity: float) -> Derivatives:
-    """The jet of `hydrate_temperature`, continued beyond its range."""
+    """`hydrate_temperature` with its derivatives, continued beyond its range."""
     return _compiled()(pressure, salinity)
 
 

@@ -130,7 +130,7 @@ def _dissolved(partial_pressure: Any, pressure: Any, temperature: Any, salinity:
 def dissolved_derivatives(
     partial_pressure: float, pressure: float, temperature: float, salinity: float
 ) -> Derivatives:
-    """The jet of the kg of CO2 that a m³ of gas-free brine takes up at CO2's partial pressure.
+    """The kg of CO2 that a m³ of gas-free brine takes up at a partial pressure, with derivatives.
 
     It is `co2_solubility` without the water vapour: zero at zero partial pressure, and linear
     below. The total `pressure` only sets the brine's density.

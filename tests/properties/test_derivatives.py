@@ -107,19 +107,19 @@ def test_derivatives_are_finite_at_the_critical_point():
         assert np.isfinite(MODEL.saturation_derivatives(state.pressure + shift)).all()
 
 
-def test_explicit_jet_of_a_quadratic_reproduces_it():
+def test_explicit_derivatives_of_a_quadratic_reproduce_it():
     def formula(a, b, c):
         return a * a + 2 * a * b + 3 * b * b + 4 * a * c + 5 * b * c + 6 * c * c + 7 * a
 
-    (jet,) = Compiled(explicit_derivatives(formula, 3))(1, 2, 3)
-    assert jet[4:] == approx([2, 2, 6, 4, 5, 12])
-    assert taylor(jet, [0.5, -1, 2]) == approx(formula(1.5, 1, 5))
+    (row,) = Compiled(explicit_derivatives(formula, 3))(1, 2, 3)
+    assert row[4:] == approx([2, 2, 6, 4, 5, 12])
+    assert taylor(row, [0.5, -1, 2]) == approx(formula(1.5, 1, 5))
 
 
-def test_implicit_jet_of_a_circle():
+def test_implicit_derivatives_of_a_circle():
     """y(x) on x² + y² = 25 has y' = −x/y and y'' = −25/y³."""
     unknowns = casadi.SX.sym("unknowns", 2)
     x, y = casadi.vertsplit(unknowns)
     derivatives = symbolic_derivatives([y], unknowns, [x], [x**2 + y**2 - 25])
-    (jet,) = Compiled(casadi.Function("circle", [unknowns], [derivatives]))(3, 4)
-    assert jet == approx([4, -3 / 4, -25 / 64])
+    (row,) = Compiled(casadi.Function("circle", [unknowns], [derivatives]))(3, 4)
+    assert row == approx([4, -3 / 4, -25 / 64])

@@ -141,14 +141,14 @@ def test_derivatives_match_finite_differences(derivatives, point):
     """Several of the points lie on a rounded corner."""
     point = np.array(point)
     scale = np.array([point[0], 0.1])
-    jet = derivatives(*point)[0]
+    row = derivatives(*point)[0]
     rows = [
         (derivatives(*point + step) - derivatives(*point - step))[0, :3] / 2e-6
         for step in np.diag(scale) * 1e-6
     ]
     first, second = np.array(rows)[:, 0], np.array(rows)[:, 1:] * scale
-    assert jet[1:3] * scale == pytest.approx(first, rel=1e-5, abs=1e-6)
-    hessian = np.array([jet[3:5], jet[4:6]])
+    assert row[1:3] * scale == pytest.approx(first, rel=1e-5, abs=1e-6)
+    hessian = np.array([row[3:5], row[4:6]])
     assert hessian * np.outer(scale, scale) == pytest.approx(second, rel=1e-5, abs=1e-6)
 
 

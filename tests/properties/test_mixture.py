@@ -369,7 +369,7 @@ def test_edges_bound_the_two_phase_region(stream):
         # GERG-2008 with H2 stands steeper than an edge may, which then keeps its distance.
         assert is_split == (lower < pressure < upper) or (not is_split and "model" in stream)
         assert not is_split or cold < temperature < warm
-    warm = 297 if "model" in stream else 285  # clear of the steep stretch
+    warm = 297 if "model" in stream else 285  # clear of the steep part
     edges = model.boundary_derivatives(warm)[:, 0]
     assert edges == approx([fluid.bubble_pressure(warm), fluid.dew_pressure(warm)], rel=1e-6)
 

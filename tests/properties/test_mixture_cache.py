@@ -1,6 +1,7 @@
 """The disk cache of what is computed once per composition."""
 
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from co2chain.properties import Fluid
@@ -27,6 +28,11 @@ def test_another_version_has_other_entries(folder, monkeypatch):
     assert cached("kind", "key", lambda: 1) == cached("kind", "key", lambda: 2) == 1
     monkeypatch.setattr(cache, "_version", lambda: "next")
     assert cached("kind", "key", lambda: 3) == 3
+
+
+@pytest.mark.parametrize("pattern", cache._NEIGHBOURS)
+def test_the_version_finds_the_code_beside_it(pattern):
+    assert list(Path(cache.__file__).parents[1].glob(pattern))
 
 
 @pytest.mark.parametrize(

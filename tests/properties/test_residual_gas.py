@@ -79,8 +79,8 @@ def test_gas_ends_at_the_vapor_pressure(formula, reduced_temperature):
 @settings(derandomize=True, database=None, deadline=None, max_examples=60)
 @given(st.floats(0, math.log(300e6)).map(math.exp), st.floats(275, 470))
 def test_density_rises_with_pressure_and_falls_with_temperature(pressure, temperature):
-    jet = ResidualGas(LEAN).density_derivatives(pressure, temperature)[0]
-    assert jet[1] > 0 > jet[2]
+    row = ResidualGas(LEAN).density_derivatives(pressure, temperature)[0]
+    assert row[1] > 0 > row[2]
 
 
 @pytest.mark.parametrize("pressure", [2.2e6, 5e6, 3e7])

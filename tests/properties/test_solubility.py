@@ -105,10 +105,10 @@ def test_dissolved_is_the_solubility_without_steam(partial, total, temperature, 
 @quick
 @given(st.floats(0, math.log(300e6)).map(math.exp), temperatures, salinities)
 def test_rises_with_pressure_and_falls_with_salt(pressure, temperature, salinity):
-    jet = dissolved_derivatives(pressure, pressure, temperature, salinity)[0]
-    assert np.isfinite(jet).all()
-    assert jet[0] > 0
-    assert jet[1] > 0 > jet[4]
+    row = dissolved_derivatives(pressure, pressure, temperature, salinity)[0]
+    assert np.isfinite(row).all()
+    assert row[0] > 0
+    assert row[1] > 0 > row[4]
 
 
 @quick
@@ -141,7 +141,7 @@ def test_derivatives_stay_finite_far_outside_the_range(temperature):
 def test_derivatives_match_finite_differences(point):
     point = np.array(point)
     scale = np.array([*point[:3], 0.1])
-    jet = dissolved_derivatives(*point)[0]
+    row = dissolved_derivatives(*point)[0]
     rows = np.array(
         [
             (dissolved_derivatives(*point + step) - dissolved_derivatives(*point - step))[0, :5]
@@ -149,9 +149,9 @@ def test_derivatives_match_finite_differences(point):
             for step in np.diag(scale) * 1e-6
         ]
     )
-    close = {"rel": 1e-5, "abs": 1e-7 * jet[0]}
-    assert jet[1:5] * scale == pytest.approx(rows[:, 0], **close)
-    for (i, j), second in zip(triangle(4), jet[5:], strict=True):
+    close = {"rel": 1e-5, "abs": 1e-7 * row[0]}
+    assert row[1:5] * scale == pytest.approx(rows[:, 0], **close)
+    for (i, j), second in zip(triangle(4), row[5:], strict=True):
         assert second * scale[i] * scale[j] == pytest.approx(rows[i, 1 + j] * scale[j], **close)
 
 

@@ -4,8 +4,8 @@ import casadi
 import numpy as np
 import pytest
 from co2chain.properties.composition import COMPONENTS, MOLAR_MASS, NAMES, checked_composition
-from co2chain.properties.pure.viscosity import laesecke_muzny
 from co2chain.properties.transport import mixture_conductivity, mixture_viscosity
+from co2chain.properties.viscosity import laesecke_muzny
 from CoolProp.CoolProp import PT_INPUTS, AbstractState, PropsSI, iphase_gas, iphase_liquid
 from hypothesis import given, settings
 from hypothesis import strategies as st

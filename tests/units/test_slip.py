@@ -63,7 +63,7 @@ def test_derivatives(composition, fall):
     model = Fluid(composition)._model
     point = np.array([50e5, model.enthalpy_from_vapor_fraction(50e5, 0.1), 700, 0.1, fall])
     steps = np.diag(1e-6 * point)
-    jet = holdup_derivatives(model, *point)[0]
+    row = holdup_derivatives(model, *point)[0]
     slopes = [
         (
             holdup_derivatives(model, *(point + step))[0]
@@ -72,8 +72,8 @@ def test_derivatives(composition, fall):
         / 2e-6
         for step in steps
     ]
-    assert jet[1:6] * point == approx([slope[0] for slope in slopes], rel=1e-4, abs=1e-5)
-    second = [jet[6 + k] * point[i] * point[j] for k, (i, j) in enumerate(triangle(5))]
+    assert row[1:6] * point == approx([slope[0] for slope in slopes], rel=1e-4, abs=1e-5)
+    second = [row[6 + k] * point[i] * point[j] for k, (i, j) in enumerate(triangle(5))]
     assert second == approx([slopes[i][1 + j] * point[j] for i, j in triangle(5)], 1e-3, 1e-3)
 
     state = model.state(*point[:2])
