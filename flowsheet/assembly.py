@@ -14,7 +14,6 @@ from .. import units
 from ..properties import Fluid, FluidParameterBlock
 from ..properties.constants import PRESSURE_SCALE
 from ..units.numerics.smooth import SHARP, positive_part
-from ..units.pipe.shut_in import shut_in
 from . import ducts, manifold, rotors
 from .case.case import Case, freedoms, hub_of, input_keys
 from .case.duct_rules import exchanges_heat
@@ -233,7 +232,7 @@ def _shut_in_at_zero_flow(fs: Any, case: Case) -> None:
         return
     times = [t for t in fs.time if given_value(case, RATE, t) == 0]
     if times and RATE not in freedoms(case):
-        shut_in(fs.well, times)
+        fs.well.shut_in(times)
         # The rate may no longer be changed at these times, since the equations assume it.
         fs.no_flow = Constraint(times, rule=lambda fs, t: fs.source.outlet.flow_mass[t] == 0)
         for t in times:

@@ -9,7 +9,6 @@ from typing import Any
 
 from ..units.base import Stream, guess
 from ..units.errors import NoSolution
-from ..units.pipe.shut_in import guess_column
 from . import ducts, rotors
 from .assembly import variables
 from .completion import back_pressure
@@ -103,7 +102,7 @@ def _is_at_an_edge(fs: Any, t: float) -> bool:
 
 def _rest(fs: Any, t: float, arrival: Stream) -> Stream:
     """A shut-in well stands on the reservoir's pressure, behind its closed choke."""
-    top, bottom = guess_column(fs.well, t, fs.reservoir.fill(t, 0.0))
+    top, bottom = fs.well.guess_column(t, fs.reservoir.fill(t, 0.0))
     top.write_to(fs.choke.properties_out[t])
     supply = to_choke(fs, t, arrival)
     supply.write_to(fs.choke.properties_in[t])

@@ -9,12 +9,12 @@ from pyomo.environ import units as u
 
 from ..properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ..properties.package import SPECIFIC_ENERGY
+from ..units.pipe.balances import mach_number
 from . import ducts, rotors
 from .layout import is_hub, is_open, member, outflow, paths, present
 
 # Turns API RP 14E's constant, in ft/s · √(lb/ft³), into SI.
 _EROSIONAL_UNITS = 0.3048 * (0.45359237 / 0.3048**3) ** 0.5 * (u.kg / u.m) ** 0.5 / u.s
-_SOUND_STEP = 1e-4  # of the pressure
 _FADE_WIDTH = 3e4  # Pa
 
 
@@ -138,7 +138,7 @@ def near_well(fs: Any, t: float) -> list[Site]:
         for end in ends
         for rock in present(end.unit.parent_block(), "near_well")
         for zone in rock.zones()
-        for n in zone.stages
+        for n in zone.collocation_nodes
     ]
 
 
@@ -170,10 +170,7 @@ def erosional_ratio(site: Site) -> Any:
 
 
 def mach(site: Site) -> Any:
-    """From a small step along the isentrope, since the speed of sound jumps at saturation."""
-    step, volume = _SOUND_STEP * site.pressure, 1 / site.density
-    expanded = 1 / site.unit.fluid.density(site.pressure - step, site.enthalpy - volume * step)
-    return site.flux * ((expanded - volume) / step) ** 0.5
+    return mach_number(site.unit.fluid.density, site.pressure, site.enthalpy, site.flux)
 
 
 def tilt(site: Site, towards_vapor: Any, with_pressure: bool = False) -> Any:

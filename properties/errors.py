@@ -2,7 +2,7 @@
 
 
 class PropertyError(ValueError):
-    """The state lies outside the range of the property model."""
+    """The state lies outside the range of the property model. The message gives the limit."""
 
 
 class SolidError(PropertyError):

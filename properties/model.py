@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from .derivatives import Derivatives
 from .errors import PropertyError
+from .sound import isentropic_slope
 
 # The rows of each table of derivatives.
 STATE_ROWS = ("temperature", "density", "entropy", "viscosity", "vapor_fraction")
@@ -176,9 +177,7 @@ def state_of(
 ) -> State:
     """The state whose `STATE_ROWS` are `derivatives`."""
     temperature, density, entropy, viscosity, vapor_fraction = derivatives[:, 0].tolist()
-    _, by_pressure, by_enthalpy = derivatives[1, :3].tolist()
-    # Along an isentrope dh = dp/ρ.
-    speed_of_sound = 1 / math.sqrt(by_pressure + by_enthalpy / density)
+    speed_of_sound = 1 / math.sqrt(isentropic_slope(derivatives[1, :3].tolist()))
     if is_split:
         phase, vapor_fraction = "two-phase", min(max(vapor_fraction, 0.0), 1.0)
     elif pressure < model.critical_pressure:

@@ -1,7 +1,6 @@
 """What all units share: a property package, inputs, ports, a first guess and a report."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -10,38 +9,17 @@ from idaes.core.util.config import is_physical_parameter_block
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.misc import add_object_reference
 from idaes.core.util.tables import create_stream_table_dataframe
+from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Expression, Var, value
 
 from ..properties.errors import PropertyError, SolidError
 from ..properties.scaling import set_magnitude
 from .errors import NoSolution
+from .ranges import FINITE, NOT_NEGATIVE, POSITIVE, Range
 
 # Pressures within this fraction of each other count as equal.
 SAME_PRESSURE = 1e-5
-
-Range = tuple[str, Callable[[float], bool]]
-_POSITIVE: Range = "positive", lambda x: 0 < x < math.inf
-_NOT_NEGATIVE: Range = "zero or more", lambda x: 0 <= x < math.inf
-_FINITE: Range = "finite", math.isfinite
-_BELOW_ONE: Range = "at least 0 and below 1", lambda x: 0 <= x < 1
-_UP_TO_ONE: Range = "from 0 to 1", lambda x: 0 <= x <= 1
-
-# A name means the same in every unit. What is not listed must be positive.
-_RANGES: dict[str, Range] = {
-    "isentropic_efficiency": ("above 0 and at most 1", lambda x: 0 < x <= 1),
-    **dict.fromkeys(("enth_mass", "elevation_change", "geothermal_gradient"), _FINITE),
-    **dict.fromkeys(("skin", "perforation_skin", "pressure_drop", "inlet_swirl"), _FINITE),
-    **dict.fromkeys(("tip_clearance", "bend_loss_coefficient"), _NOT_NEGATIVE),
-    **dict.fromkeys(("flow_mass", "duty", "roughness", "heat_transfer_coefficient"), _NOT_NEGATIVE),
-    **dict.fromkeys(("crushed_zone_thickness", "co2_stored", "gas_produced"), _NOT_NEGATIVE),
-    **dict.fromkeys(("rock_compressibility", "water_compressibility"), _NOT_NEGATIVE),
-    **dict.fromkeys(("injection_time", "downhole_choke_pressure_drop"), _NOT_NEGATIVE),
-    **dict.fromkeys(("sea_heat_transfer_coefficient", "wall_thickness"), _NOT_NEGATIVE),
-    **{f"{layer}_thickness": _NOT_NEGATIVE for layer in ("insulation", "coating", "casing")},
-    **dict.fromkeys(("water_saturation", "water_influx", "salinity"), _BELOW_ONE),
-    **dict.fromkeys(("vapor_fraction", "heterogeneity"), _UP_TO_ONE),
-}
 
 
 class Stream(NamedTuple):
@@ -83,12 +61,6 @@ def located(place: str) -> Iterator[None]:
         raise unreachable(error, place) from None
 
 
-def _check_range(variable: Any) -> None:
-    words, holds = _RANGES.get(variable.parent_component().local_name, _POSITIVE)
-    if not holds(number := value(variable)):
-        raise ConfigurationError(f"{variable.name} is {number:g}, but must be {words} (SI units).")
-
-
 class UnitData(UnitModelBlockData):
     """A steady unit. With several time points, it holds one steady state for each."""
 
@@ -106,6 +78,7 @@ class UnitData(UnitModelBlockData):
         add_object_reference(self, "fluid", self.config.property_package)
         add_object_reference(self, "time", self.flowsheet().time)
         self._inputs: list[str] = []
+        self._ranges = ComponentMap()  # by variable
 
     @property
     def label(self) -> str:
@@ -116,29 +89,54 @@ class UnitData(UnitModelBlockData):
         return title if title.startswith(name) else f"{name} of {title}"
 
     def add_input(
-        self, name: str, units: Any, doc: str, default: float | None = None, per_time: bool = False
+        self,
+        name: str,
+        units: Any,
+        doc: str,
+        default: float | None = None,
+        per_time: bool = False,
+        *,
+        within: Range = POSITIVE,
     ) -> None:
         """Add a variable for the user to fix. One with a default starts out fixed at it."""
         self._inputs.append(name)
         if name in self.config.shared:
             add_object_reference(self, name, self.config.shared[name])
-            return
-        variable = Var(*[self.time] * per_time, units=units, doc=doc)
-        self.add_component(name, variable)
-        if default is not None:
-            variable.fix(default)
+        else:
+            self.add_component(name, Var(*[self.time] * per_time, units=units, doc=doc))
+            if default is not None:
+                self.component(name).fix(default)
+        self._limit(getattr(self, name), within)
 
-    def add_unknown(self, name: str, *sets: Any, units: Any, magnitude: float, doc: str) -> None:
-        """Add a variable over time and `sets`, with the magnitude that scales it."""
+    def add_unknown(
+        self,
+        name: str,
+        *sets: Any,
+        units: Any,
+        magnitude: float,
+        doc: str,
+        within: Range = POSITIVE,
+    ) -> None:
+        """Add a variable over time and `sets`, with the magnitude that scales it.
+
+        `within` applies only where the user fixes it, as one of the `specifications`.
+        """
         variable = Var(self.time, *sets, initialize=0.0, units=units, doc=doc)
         self.add_component(name, variable)
         set_magnitude(variable, magnitude)
+        self._limit(variable, within)
 
     def add_stream(self, port: str, states: str) -> Any:
         block = self.fluid.build_state_block(self.time, defined_state=port == "inlet")
         self.add_component(states, block)
         self.add_port(port, block)
+        for state in block.values():
+            self._limit(state.flow_mass, NOT_NEGATIVE)
+            self._limit(state.enth_mass, FINITE)
         return block
+
+    def _limit(self, held: Any, within: Range) -> None:
+        self._ranges.update((x, within) for x in (held.values() if held.is_indexed() else [held]))
 
     def initialize(self, **_: Any) -> None:
         """Guess every variable from the inlet and the inputs.
@@ -184,8 +182,14 @@ class UnitData(UnitModelBlockData):
         if missing:
             names = "; ".join(dict.fromkeys(missing))
             raise ConfigurationError(f"Before initializing {self.name}, fix {names}.")
+        ranges = ComponentMap()
+        for block in self.block_data_objects():  # a train's inputs include its stages'
+            ranges.update(block._ranges if isinstance(block, UnitData) else ())
         for variable in given:
-            _check_range(variable)
+            words, least, most = ranges.get(variable, POSITIVE)
+            if not least <= (number := value(variable)) <= most:
+                message = f"{variable.name} is {number:g}, but must be {words} (SI units)."
+                raise ConfigurationError(message)
 
     def check_result(self, t: float) -> None:
         """Raise NoSolution if the values at one time meet the equations but cannot occur."""

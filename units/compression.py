@@ -12,6 +12,7 @@ from .base import Stream, UnitData, guess
 from .exchanger import Cooler
 from .machine import CompressorStage
 from .numerics.smooth import SHARP
+from .ranges import EFFICIENCY
 
 if TYPE_CHECKING:
     CompressionTrain: Any
@@ -69,7 +70,9 @@ class CompressionTrainData(UnitData):
                 return b.stage[i].pressure_ratio[t] == b.stage[last].pressure_ratio[t]
 
     def add_stages(self) -> None:
-        self.add_input("isentropic_efficiency", u.dimensionless, "Of every stage")
+        self.add_input(
+            "isentropic_efficiency", u.dimensionless, "Of every stage", within=EFFICIENCY
+        )
         for_stages = {"isentropic_efficiency": self.isentropic_efficiency}
         self.stage = CompressorStage(self.stages, property_package=self.fluid, shared=for_stages)
 

@@ -11,6 +11,7 @@ from ..properties.package import SPECIFIC_ENERGY
 from .base import InlineUnitData, Stream, guess
 from .errors import NoSolution
 from .numerics.smooth import SHARP, positive_part
+from .ranges import NOT_NEGATIVE
 
 if TYPE_CHECKING:
     Cooler: Any
@@ -38,7 +39,7 @@ class ExchangerData(InlineUnitData):
         def pressure_balance(b: Any, t: float) -> Any:
             return b.pressure_rise(t) == 0
 
-        self.add_unknown("duty", units=u.W, magnitude=1e6, doc="Heat flow")
+        self.add_unknown("duty", units=u.W, magnitude=1e6, doc="Heat flow", within=NOT_NEGATIVE)
 
         @self.Constraint(self.time)
         def energy_balance(b: Any, t: float) -> Any:

@@ -9,6 +9,7 @@ from ..properties.constants import ENTHALPY_SCALE
 from ..properties.package import SPECIFIC_ENERGY
 from .base import SAME_PRESSURE, InlineUnitData, Stream, guess
 from .errors import NoSolution
+from .ranges import EFFICIENCY
 
 if TYPE_CHECKING:
     CompressorStage: Any
@@ -25,7 +26,9 @@ class MachineData(InlineUnitData):
     def build(self) -> None:
         super().build()
         inlet, outlet, entropy = self.properties_in, self.properties_out, self.fluid.entropy
-        self.add_input("isentropic_efficiency", u.dimensionless, "Ideal over actual work")
+        self.add_input(
+            "isentropic_efficiency", u.dimensionless, "Ideal over actual work", within=EFFICIENCY
+        )
         self.add_unknown("pressure_ratio", units=u.dimensionless, magnitude=1, doc="Out over in")
         self.add_unknown(
             "isentropic_enthalpy",

@@ -8,6 +8,7 @@ from pyomo.environ import units as u
 from pyomo.environ import value
 
 from .base import Stream, UnitData, guess, located
+from .ranges import FRACTION
 
 if TYPE_CHECKING:
     Source: Any
@@ -28,7 +29,9 @@ class SourceData(UnitData):
         if self.config.given == "temperature":
             self.add_input("temperature", u.K, "Temperature", per_time=True)
         else:
-            self.add_input("vapor_fraction", u.dimensionless, "Vapour by mass", per_time=True)
+            self.add_input(
+                "vapor_fraction", u.dimensionless, "Vapour by mass", per_time=True, within=FRACTION
+            )
 
         @self.Constraint(self.time)
         def state(b: Any, t: float) -> Any:

@@ -8,6 +8,7 @@ from pyomo.environ import units as u
 from ..properties.constants import PRESSURE_SCALE
 from .base import SAME_PRESSURE, IsenthalpicUnitData, Stream, guess
 from .errors import NoSolution
+from .ranges import FINITE
 
 if TYPE_CHECKING:
     Choke: Any
@@ -22,7 +23,9 @@ class ChokeData(IsenthalpicUnitData):
 
     def build(self) -> None:
         super().build()
-        self.add_unknown("pressure_drop", units=u.Pa, magnitude=PRESSURE_SCALE, doc="In minus out")
+        self.add_unknown(
+            "pressure_drop", units=u.Pa, magnitude=PRESSURE_SCALE, doc="In minus out", within=FINITE
+        )
 
         @self.Constraint(self.time)
         def pressure_balance(b: Any, t: float) -> Any:

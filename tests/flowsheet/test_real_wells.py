@@ -207,7 +207,7 @@ def test_the_order_on_refinement():
             patch.setattr("co2chain.units.pipe.meshing.segments_of", lambda *_, n=count: n)
             model = build_flowsheet(real_well(source, **shape))
         well = model.fs.well
-        edges = [np.linspace(leg.start, leg.end, count + 1)[1:] for leg in well.legs]
+        edges = [np.linspace(span.start, span.end, count + 1)[1:] for span in well.spans]
         for k, edge in enumerate(np.concatenate(edges), 1):
             well.edge[0, k] = edge
         run(model, IpoptSolver())

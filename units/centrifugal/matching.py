@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scipy.optimize import brentq
 
 from ...properties.errors import PropertyError
 from ...properties.model import FluidModel
+from ...properties.sound import speed_of_sound
 from ..base import Stream
 from ..errors import NoSolution
 from .meanline import DEEP_SURGE, MeanLine
@@ -16,15 +17,8 @@ from .sizing import design_flow_coefficient, shaped
 from .triangles import Duty
 
 _RPM = 30 / math.pi
-_SOUND_STEP = 1e-4  # of the pressure
 _SETTLED, _MOST_PASSES = 1e-9, 60
 _SLOWEST, _FASTEST = 1e-3, 1500.0  # m/s at the tip
-
-
-def speed_of_sound(density: Callable[[Any, Any], Any], pressure: Any, enthalpy: Any) -> Any:
-    """From a small step up the isentrope, which also serves in two phases."""
-    step, before = _SOUND_STEP * pressure, density(pressure, enthalpy)
-    return (step / (density(pressure + step, enthalpy + step / before) - before)) ** 0.5
 
 
 class Point(NamedTuple):

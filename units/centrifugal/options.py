@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 LOSSES = ("disk_friction", "leakage", "hydraulic", "incidence", "diffuser")
 DEFAULT_LOSSES = LOSSES[:3]
-SLIPS = ("stodola", "wiesner")
+SLIP_FACTORS = ("stodola", "wiesner")
 # What can be generated from the duty once the diameter and the speed are known.
 SHAPE = (
     *("eye_tip_diameter", "eye_hub_diameter", "outlet_width", "axial_length"),
@@ -17,7 +17,7 @@ DIMENSIONS = ("impeller_diameter", *SHAPE)
 class Physics(NamedTuple):
     """`as_published` keeps the faults of Okezue (2017), to imitate that report's predictions."""
 
-    slip: str = "stodola"
+    slip_factor: str = "stodola"
     losses: tuple[str, ...] = DEFAULT_LOSSES
     as_published: bool = False
 

@@ -12,30 +12,51 @@ from pyomo.environ import units as u
 
 from ...properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ...properties.package import DENSITY, SPECIFIC_ENERGY
+from ...properties.sound import speed_of_sound
 from ..base import SAME_PRESSURE, InlineUnitData, Stream, guess, located
 from ..errors import NoSolution
-from .matching import Matcher, Point, check_choke, check_surge, speed_of_sound
+from ..ranges import FINITE, NOT_NEGATIVE, POSITIVE
+from .matching import Matcher, Point, check_choke, check_surge
 from .meanline import MeanLine
-from .options import DEFAULT_LOSSES, DEFAULTS, DIMENSIONS, LOSSES, NESTED, SLIPS, Impeller, Physics
+from .options import (
+    DEFAULT_LOSSES,
+    DEFAULTS,
+    DIMENSIONS,
+    LOSSES,
+    NESTED,
+    SLIP_FACTORS,
+    Impeller,
+    Physics,
+)
 from .sizing import FLOW_COEFFICIENT, RULES, design_flow_coefficient
 from .triangles import Duty
 
 if TYPE_CHECKING:
     CentrifugalStage: Any
 
-_ANGLES = ("inlet_blade_angle", "blade_angle", "inlet_swirl")
+# The units, meaning and range of each field of `Impeller`, which has the defaults.
+GEOMETRY = {
+    "impeller_diameter": (u.m, "At the tip", POSITIVE),
+    "eye_tip_diameter": (u.m, "Of the inlet, at the shroud", POSITIVE),
+    "eye_hub_diameter": (u.m, "Of the inlet, at the hub", POSITIVE),
+    "outlet_width": (u.m, "Of the passage at the tip", POSITIVE),
+    "axial_length": (u.m, "Of the impeller", POSITIVE),
+    "inlet_blade_angle": (u.rad, "From the tangent", POSITIVE),
+    "tip_clearance": (u.m, "Between blades and shroud", NOT_NEGATIVE),
+    "blades": (u.dimensionless, "Number of blades", POSITIVE),
+    "blade_angle": (u.rad, "At the tip, from the tangent", POSITIVE),
+    "inlet_swirl": (u.rad, "From the axis, positive with the rotation", FINITE),
+    "bend_loss_coefficient": (u.dimensionless, "In the hydraulic loss", NOT_NEGATIVE),
+    "diffuser_ratio": (u.dimensionless, "Its outer diameter over the impeller's", POSITIVE),
+}
 # Equal to 1. Pyomo does not cancel a pascal under the fractional power of a Reynolds number.
 _IN_BASE_UNITS = u.kg / u.m / u.s**2 / u.Pa
 BYPASS_RISE = 1e3  # Pa, below which a pump with a bypass is at rest
 
 
-def units_of(name: str) -> Any:
-    return u.rad if name in _ANGLES else u.m if name in DIMENSIONS else u.dimensionless
-
-
 def declare_physics(config: Any) -> None:
     """The options that a stage and a train share."""
-    config.declare("slip", ConfigValue("stodola", domain=In(SLIPS)))
+    config.declare("slip", ConfigValue("stodola", In(SLIP_FACTORS), "The impeller's slip factor"))
     config.declare("losses", ConfigValue(list(DEFAULT_LOSSES), domain=ListOf(str, In(LOSSES))))
     config.declare("as_published", ConfigValue(False, domain=Bool))
     config.declare("generated", ConfigValue([], ListOf(str, In([*DIMENSIONS, "rotor_speed"]))))
@@ -50,17 +71,22 @@ class CentrifugalStageData(InlineUnitData):
     Fix the inlet, the dimensions, and one of `rotor_speed`, `pressure_ratio` and the outlet
     pressure. What is `generated` follows from the duty at the first time instead. With a `bypass`,
     the stage takes no work while it has no pressure to add.
+
+    `slip` names the slip factor: "stodola" (1927) or "wiesner" (1967). `losses` picks from
+    "disk_friction", "leakage", "hydraulic", "incidence" and "diffuser". `as_published` keeps the
+    source's faults, to reproduce its predictions. Beyond surge or choke, `initialize` raises
+    NoSolution.
     """
 
     CONFIG = InlineUnitData.CONFIG()
     declare_physics(CONFIG)
     CONFIG.declare("flow_coefficient", ConfigValue(FLOW_COEFFICIENT, domain=PositiveFloat))
     CONFIG.declare("bypass", ConfigValue(False, domain=Bool))
-    title = ""  # a train names its stages
+    CONFIG.declare("label", ConfigValue("", domain=str, description="Its name in messages"))
 
     @property
     def label(self) -> str:
-        return self.title or super().label
+        return self.config.label or super().label
 
     def build(self) -> None:
         super().build()
@@ -127,11 +153,11 @@ class CentrifugalStageData(InlineUnitData):
         generated = self.config.generated
         if "rotor_speed" in generated and "impeller_diameter" not in generated:
             raise ConfigurationError(f"{self.name} can generate a speed only with the diameter.")
-        for name in Impeller._fields:
+        for name, (units, doc, within) in GEOMETRY.items():
             if name in generated:
-                self.add_component(name, Var(units=units_of(name)))
+                self.add_component(name, Var(units=units, doc=doc))
             else:
-                self.add_input(name, units_of(name), name.replace("_", " "), DEFAULTS.get(name))
+                self.add_input(name, units, doc, DEFAULTS.get(name), within=within)
         if "rotor_speed" in self.config.shared:
             add_object_reference(self, "rotor_speed", self.config.shared["rotor_speed"])
         else:

@@ -17,7 +17,7 @@ from ..compression import CompressionTrainData
 from ..errors import NoSolution
 from .options import DEFAULTS
 from .sizing import FIRST_FLOW_COEFFICIENT
-from .stage import CentrifugalStage, declare_physics, units_of
+from .stage import GEOMETRY, CentrifugalStage, declare_physics
 
 if TYPE_CHECKING:
     CentrifugalTrain: Any
@@ -42,7 +42,8 @@ class CentrifugalTrainData(CompressionTrainData):
     def add_stages(self) -> None:
         config, shared = self.config, dict(self.config.shared)
         for name, default in DEFAULTS.items():
-            self.add_input(name, units_of(name), "Of every stage", default)
+            units, doc, within = GEOMETRY[name]
+            self.add_input(name, units, doc, default, within=within)
             shared[name] = getattr(self, name)
         options = {name: config[name] for name in ("slip", "losses", "as_published", "generated")}
         options |= {"property_package": self.fluid, "shared": shared}
@@ -55,9 +56,8 @@ class CentrifugalTrainData(CompressionTrainData):
             each = dict.fromkeys(self.stages, led) | {1: options}
             if config.stages > 1:
                 each[1] = options | {"flow_coefficient": FIRST_FLOW_COEFFICIENT}
-        self.stage = CentrifugalStage(self.stages, initialize=each)
-        for i, stage in self.stage.items():
-            stage.title = f"compressor's stage {i}"
+        named = {i: own | {"label": f"compressor's stage {i}"} for i, own in each.items()}
+        self.stage = CentrifugalStage(self.stages, initialize=named)
 
     def has_set_ratios(self, t: float) -> bool:
         if self.config.given == "rotor_speed":

@@ -59,7 +59,7 @@ def slip_factor(blades: Any, blade_angle: Any, physics: Physics) -> Any:
     >>> round(slip_factor(16, math.radians(70), Physics()), 4)
     0.8155
     """
-    if physics.slip == "wiesner":
+    if physics.slip_factor == "wiesner":
         return 1 - sin(blade_angle) ** 0.5 / blades**0.7
     return 1 - math.pi * (1 if physics.as_published else sin(blade_angle)) / blades
 

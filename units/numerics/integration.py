@@ -32,7 +32,7 @@ def integrate(
     magnitudes: Sequence[float],
     stiff: bool = False,
     first_step: float = 0.02,
-    span: tuple[float, float] = (0.0, 1.0),
+    interval: tuple[float, float] = (0.0, 1.0),
 ) -> OdeSolution:
     """The solution of y' = slopes(s, *y) as a function of s. Raises Stopped."""
     failure: tuple[float, Exception] | None = None
@@ -46,19 +46,19 @@ def integrate(
                 failure = position, error
         return state * np.nan  # perhaps only an overshoot: the stepper shortens its step
 
-    if np.isnan(guarded(span[0], np.array(start))).any() and failure:
-        raise Stopped(span[0], start, failure[1])
+    if np.isnan(guarded(interval[0], np.array(start))).any() and failure:
+        raise Stopped(interval[0], start, failure[1])
     stepper = (Radau if stiff else RK45)(
         guarded,
-        span[0],
+        interval[0],
         start,
-        span[1],
+        interval[1],
         rtol=_TOLERANCE,
         atol=_TOLERANCE * np.array(magnitudes),
-        first_step=min(first_step, span[1] - span[0]),
+        first_step=min(first_step, interval[1] - interval[0]),
         max_step=0.25,
     )
-    ends = [span[0]]
+    ends = [interval[0]]
     pieces: list[Any] = []
     while stepper.status == "running" and len(pieces) < _MAX_STEPS:
         try:

@@ -1,4 +1,4 @@
-"""Two-stage Radau IIA collocation on [0, 1], on a mesh that can move between solves.
+"""Two-point Radau IIA collocation on [0, 1], on a mesh that can move between solves.
 
 The scheme is of third order and damps stiff modes, so a stream that reaches the ground's
 temperature within one segment does not oscillate.
@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from idaes.core.util.misc import add_object_reference
 from numpy.typing import NDArray
 from pyomo.environ import Param, RangeSet, Set
 
@@ -29,10 +30,10 @@ def _with_inner_nodes(edges: Array) -> Array:
 
 
 class Mesh:
-    """Adds `nodes`, `stages` (the nodes that carry equations) and the segments' `edge`s to a block.
+    """Adds `nodes`, the `collocation_nodes` that carry equations, and each `edge` to a block.
 
-    It can be cut into legs at fixed `ends`, with a count of `segments` for each. After a leg,
-    `joints` further nodes stand at the same position, for values that jump there.
+    It can be cut into spans at fixed `ends`, with a count of `segments` for each. After a span,
+    `jumps` further nodes stand at the same position, for values that jump there.
     """
 
     def __init__(
@@ -41,19 +42,21 @@ class Mesh:
         time: Any,
         segments: int | Sequence[int],
         ends: Sequence[float] = (1.0,),
-        joints: Sequence[int] = (0,),
+        jumps: Sequence[int] = (0,),
     ) -> None:
         counts = [segments] if isinstance(segments, int) else segments
         self._reversed: set[float] = set()
         self._ends = [0.0, *ends]
-        self.legs: list[range] = []  # the nodes of each, without its joints
+        self.spans: list[range] = []  # the nodes of each, without its jumps
         self._edges_of: list[range] = []
         self._anchors = [(0, False)]  # each node's edge, and whether it lies in the next segment
-        self._segment_of: dict[int, tuple[int, int]] = {}  # of a stage, with its first node
+        self._segment_of: dict[
+            int, tuple[int, int]
+        ] = {}  # by node, with the segment's first
         even = [0.0]
-        for count, end, extra in zip(counts, ends, joints, strict=True):
+        for count, end, extra in zip(counts, ends, jumps, strict=True):
             first, node = len(even) - 1, len(self._anchors) - 1
-            self.legs.append(range(node, node + 2 * count + 1))
+            self.spans.append(range(node, node + 2 * count + 1))
             self._edges_of.append(range(first, first + count + 1))
             even += np.linspace(even[-1], end, count + 1)[1:].tolist()
             for k in range(first, first + count):
@@ -63,7 +66,8 @@ class Mesh:
             self._anchors += [(first + count, False)] * extra
         self.segments, self.last = len(even) - 1, len(self._anchors) - 1
         block.nodes = RangeSet(0, self.last)
-        block.stages = Set(initialize=list(self._segment_of))
+        block.collocation_nodes = Set(initialize=list(self._segment_of))
+        add_object_reference(block, "stages", block.collocation_nodes)  # its released name
         block.edge = self._edge = Param(
             time, range(self.segments + 1), initialize=lambda _, t, k: even[k], mutable=True
         )
@@ -86,20 +90,20 @@ class Mesh:
         k, is_inner = np.array(self._anchors).T
         return edges[k] + is_inner * self._inner(t) * np.diff(edges, append=1.0)[k]
 
-    def width(self, t: float, stage: int) -> Any:
-        k, _ = self._segment_of[stage]
+    def width(self, t: float, node: int) -> Any:
+        k, _ = self._segment_of[node]
         return self._edge[t, k + 1] - self._edge[t, k]
 
-    def change(self, values: Callable[[int], Any], stage: int) -> Any:
-        """The slope of `values` at a stage, times its segment's width."""
-        _, first = self._segment_of[stage]
-        weights = _SLOPE_WEIGHTS[stage - first - 1]
+    def change(self, values: Callable[[int], Any], node: int) -> Any:
+        """The slope of `values` at a collocation node, times its segment's width."""
+        _, first = self._segment_of[node]
+        weights = _SLOPE_WEIGHTS[node - first - 1]
         return sum(weight * values(first + i) for i, weight in enumerate(weights))
 
-    def change_backwards(self, values: Callable[[int], Any], stage: int) -> Any:
-        """As `change`, on a reversed mesh: at the node before `stage`, towards the inlet."""
-        _, first = self._segment_of[stage]
-        weights = _SLOPE_WEIGHTS[first + 2 - stage]
+    def change_backwards(self, values: Callable[[int], Any], node: int) -> Any:
+        """As `change`, on a reversed mesh: at the node before `node`, towards the inlet."""
+        _, first = self._segment_of[node]
+        weights = _SLOPE_WEIGHTS[first + 2 - node]
         return sum(weight * values(first + 2 - i) for i, weight in enumerate(weights))
 
     def place(
@@ -107,23 +111,23 @@ class Mesh:
         t: float,
         slopes: Callable[[Array], Array],
         relaxation: Sequence[float] = (0.0,),
-        leg: int = 0,
+        span: int = 0,
         pins: Sequence[float] = (),
     ) -> Array:
-        """Move a leg's edges so that all its segments err alike, and return its nodes' positions.
+        """Move a span's edges so that all its segments err alike, and return its nodes' positions.
 
         `slopes` gives a row for each position, with each equation's slope over its tolerance.
-        The jump between a segment's polynomial and the true slope at its start measures its error,
+        The gap between a segment's polynomial and the true slope at its start measures its error,
         which matters less in an equation that forgets at the rate `relaxation`. An edge falls on
         each of the `pins`, which must be fewer than the segments.
         """
-        start, end = self._ends[leg : leg + 2]
-        count, fixed = len(self._edges_of[leg]) - 1, [start, *sorted(pins), end]
+        start, end = self._ends[span : span + 2]
+        count, fixed = len(self._edges_of[span]) - 1, [start, *sorted(pins), end]
         edges = np.linspace(start, end, count + 1)
         for _ in range(_PLACEMENT_ROUNDS):
             f, widths = slopes(_with_inner_nodes(edges)), np.diff(edges)[:, None]
-            jumps = np.abs(f[:-1:2] - 1.5 * f[1::2] + 0.5 * f[2::2])
-            errors = (widths * jumps / (1 + widths * np.array(relaxation))).sum(axis=1)
+            misses = np.abs(f[:-1:2] - 1.5 * f[1::2] + 0.5 * f[2::2])
+            errors = (widths * misses / (1 + widths * np.array(relaxation))).sum(axis=1)
             # Sharing with the neighbours leaves room for a phase boundary to move.
             need = np.convolve(np.pad(np.cbrt(errors + 1e-12), 1, "edge"), [1, 4, 1], "valid")
             even = widths[:, 0] / (end - start)
@@ -135,7 +139,7 @@ class Mesh:
             edges[pinned] = fixed
             if errors.sum() < _SMALL_ERROR:
                 break
-        for k, edge in zip(self._edges_of[leg], edges.tolist(), strict=True):
+        for k, edge in zip(self._edges_of[span], edges.tolist(), strict=True):
             self._edge[t, k] = edge
         return _with_inner_nodes(edges)
 

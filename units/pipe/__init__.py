@@ -1,1 +1,10 @@
-"""Steady flow along pipelines and wellbores. `balances` has the equations."""
+"""Steady flow in a duct: a pipeline or a wellbore. With G the mass flux and σ the fall per metre,
+
+    d(p + G²/ρ)/dz      = ρ g σ − f G² / (2 D ρ)
+    d(h + G²/(2ρ²))/dz  = g σ + U π D (T_outside − T) / ṁ
+
+`balances` states these once, and `friction`, `heat` and `slip` close them. `duct` makes them a
+block's constraints, with the jumps of `inline_devices`; `pipeline` and `wellbore` add the geometry.
+`route` and `inputs` describe a duct. `marching` integrates the same balances for a first guess,
+`meshing` lays the nodes along that, and `profile` reads a solution.
+"""

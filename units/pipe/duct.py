@@ -1,101 +1,131 @@
-"""Steady flow along a route, which pipelines and wellbores share."""
+"""What pipelines and wellbores share: the `balances`, as constraints on a collocation mesh.
+
+d(p + G²/ρ)/dz      = ρ g σ − f G² / (2 D ρ)              `momentum_balance`
+d(h + G²/(2ρ²))/dz  = g σ + U π D (T_outside − T) / ṁ     `energy_balance`
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
+from idaes.core.util.misc import add_object_reference
 from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
-from pyomo.environ import Param, value
+from pyomo.environ import Constraint, Param, value
 from pyomo.environ import units as u
 
-from ...properties.constants import ENTHALPY_SCALE, GRAVITY, PRESSURE_SCALE, STANDARD_TEMPERATURE
+from ...properties.constants import ENTHALPY_SCALE, GRAVITY, PRESSURE_SCALE
 from ...properties.errors import PropertyError
 from ...properties.external import SmoothFunction
 from ...properties.package import DENSITY, MASS_FLOW, SPECIFIC_ENERGY
 from ...properties.pure.flash import MIN_PRESSURE
 from ..base import InlineUnitData, Stream, guess, unreachable
 from ..errors import NoSolution
+from ..machine import Pump
 from ..numerics.mesh import Mesh
-from . import inline_devices
-from . import meshing as duct_guess
-from . import profile as duct_profile
+from . import meshing, profile
 from .balances import Conditions, Local, gradients
 from .friction import friction_derivatives
 from .heat import FILMS, nusselt_derivatives, wall_resistance
-from .marching import Path
-from .route import DEFAULTS, LAYERS, PipeSection, Route, legs_of
+from .inline_devices import InlineDevice
+from .inputs import INPUTS, LAYERS
+from .marching import Trace
+from .route import PipeSection, Route, spans_of
 from .slip import holdup_derivatives
 
 # In kg/s. With it, the energy balance of a duct at rest is that of a very slow flow.
 TRICKLE = 1e-4
-
-_ONE, _FILM = u.dimensionless, u.W / u.m**2 / u.K
-# An input's units, by the end of its name.
-_UNITS = {
-    **dict.fromkeys(("diameter", "roughness", "thickness", "depth", "length", "change"), u.m),
-    **dict.fromkeys(("transfer_coefficient", "film_coefficient"), _FILM),
-    **dict.fromkeys(("efficiency", "discharge_coefficient"), _ONE),
-    **dict.fromkeys(("pressure", "pressure_drop"), u.Pa),
-    **{"conductivity": u.W / u.m / u.K, "diffusivity": u.m**2 / u.s, "time": u.s},
-    **{"temperature": u.K, "gradient": u.K / u.m},
-}
-_DEFAULTS = DEFAULTS | {
-    **dict.fromkeys(("heat_transfer_coefficient", "elevation_change", "geothermal_gradient"), 0.0),
-    **dict.fromkeys(("ambient_temperature", "surface_temperature"), STANDARD_TEMPERATURE),
-}
-_PER_TIME = (
-    *("ambient_temperature", "sea_temperature", "booster_outlet_pressure"),
-    *("downhole_choke_pressure_drop", "downhole_choke_diameter"),
-)
-
-
-def _units_of(name: str) -> Any:
-    return next(units for ending, units in _UNITS.items() if name.endswith(ending))
+_ONE = u.dimensionless
 
 
 class DuctData(InlineUnitData):
-    """`pressure` and `enthalpy` hold the profile, by time and node.
-
-    The duct has an input for each value that its route needs but does not hold.
-    """
+    """A duct has one of the `INPUTS` for each value that its route needs but does not hold."""
 
     CONFIG = InlineUnitData.CONFIG()
-    CONFIG.declare("segments", ConfigValue(24, domain=PositiveInt))
+    CONFIG.declare("segments", ConfigValue(24, PositiveInt, "Of the mesh"))
     CONFIG.declare("route", ConfigValue(description="A Route; straight and uniform by default"))
-    CONFIG.declare("film", ConfigValue("gnielinski", domain=In(list(FILMS))))
-    CONFIG.declare("slip", ConfigValue(False, domain=Bool))
+    CONFIG.declare("film", ConfigValue("gnielinski", In(list(FILMS)), "The inner film's law"))
+    CONFIG.declare("slip", ConfigValue(False, Bool, "Whether two phases move apart"))
+    resting_times: Sequence[float] = ()  # at which it is shut in
 
     def build(self) -> None:
         super().build()
-        self.route = route = self.config.route or Route()
-        self.legs = legs = legs_of(route)
-        self.slips = self.config.slip
+        self.route = self.config.route or Route()
         self.add_geometry()
+        self._add_profile()
+        self._add_functions()
+        self._conditions = {t: self._conditions_by_node(t) for t in self.time}
+        mesh, (momentum, energy, slopes) = self.mesh, self._terms()
+
+        @self.Constraint(self.time, self.collocation_nodes)
+        def momentum_balance(b: Any, t: float, n: int) -> Any:
+            return mesh.change(lambda i: momentum[t, i], n) == mesh.width(t, n) * slopes[t, n][0]
+
+        @self.Constraint(self.time, self.collocation_nodes)
+        def energy_balance(b: Any, t: float, n: int) -> Any:
+            return mesh.change(lambda i: energy[t, i], n) == mesh.width(t, n) * slopes[t, n][1]
+
+        self._add_boosters([each for each in self.inline_devices if each.booster])
+        self._add_jumps([each for each in self.inline_devices if not each.booster])
+
+    def _terms(self) -> tuple[Any, Any, Any]:
+        """By time and node: p + G²/ρ, h + G²/(2ρ²), and at collocation nodes their `gradients`."""
+        fluid, nusselt = self.fluid, self.component("nusselt")
+        momentum, energy, slopes = {}, {}, {}
+        for t in self.time:
+            heights, warmths = zip(*(self.shapes(t, n) for n in self.nodes), strict=True)
+            for n, section in enumerate(self.section_at):
+                c, state = self._conditions[t][n], (self.pressure[t, n], self.enthalpy[t, n])
+                density = fluid.density(*state)
+                momentum[t, n] = state[0] + c.flux**2 / density
+                energy[t, n] = state[1] + (c.flux / density) ** 2 / 2
+                if n not in self.collocation_nodes:
+                    continue
+                tilt = self.tilt(t, n, heights.__getitem__)
+                at = Local(
+                    fluid.temperature(*state),
+                    density,
+                    fluid.viscosity(*state),
+                    c.outside(warmths[n]),
+                    tilt,
+                    self.holdup(*state, c.flux, c.diameter, c.fall * tilt)
+                    if self.config.slip
+                    else 0,
+                    (fluid.conductivity(*state), fluid.heat_capacity(*state))
+                    if section.layers
+                    else None,
+                )
+                slopes[t, n] = gradients(c, at, self.friction, nusselt)
+        return momentum, energy, slopes
+
+    def _add_profile(self) -> None:
+        """The mesh, what stands at each node, and the state there."""
+        self.spans = spans = spans_of(self.route)
         self.mesh = mesh = Mesh(
             self,
             self.time,
-            [duct_guess.segments_of(self, leg) for leg in legs],
-            [leg.end for leg in legs],
-            [len(leg.inline_devices) for leg in legs],
+            [meshing.segments_of(self, span) for span in spans],
+            [span.end for span in spans],
+            [len(span.jumps) for span in spans],
         )
-        self.section_at = [legs[0].section]  # by node
-        for leg, nodes in zip(legs, mesh.legs, strict=True):
-            self.section_at += [leg.section] * (len(nodes) - 1) + [
-                to for _, to in leg.inline_devices
-            ]
-        for name, units, magnitude in (
-            ("pressure", u.Pa, PRESSURE_SCALE),
-            ("enthalpy", SPECIFIC_ENERGY, ENTHALPY_SCALE),
+        self.section_at = [spans[0].section]  # by node
+        self.inline_devices: list[InlineDevice] = []
+        boosters = count(1)
+        for span, nodes in zip(spans, mesh.spans, strict=True):
+            self.section_at += [span.section] * (len(nodes) - 1)
+            for node, (device, section) in enumerate(span.jumps, nodes[-1] + 1):
+                booster = next(boosters) if device and device.kind == "booster" else None
+                self.inline_devices.append(InlineDevice(node, span.end, device, booster))
+                self.section_at.append(section)
+        for name, units, magnitude, start in (
+            ("pressure", u.Pa, PRESSURE_SCALE, PRESSURE_SCALE),
+            ("enthalpy", SPECIFIC_ENERGY, ENTHALPY_SCALE, 5 * ENTHALPY_SCALE),
         ):
             self.add_unknown(name, self.nodes, units=units, magnitude=magnitude, doc="Profile")
-        self.pressure.setlb(MIN_PRESSURE)
-        for held, start in ((self.pressure, PRESSURE_SCALE), (self.enthalpy, 5 * ENTHALPY_SCALE)):
-            for variable in held.values():
+            for variable in self.component(name).values():
                 guess(variable, start)
-        self._add_functions()
-
+        self.pressure.setlb(MIN_PRESSURE)
         ends = {"inlet": (self.properties_in, 0), "outlet": (self.properties_out, mesh.last)}
 
         @self.Constraint(self.time, list(ends))
@@ -108,9 +138,6 @@ class DuctData(InlineUnitData):
             states, node = ends[end]
             return states[t].enth_mass == b.enthalpy[t, node]
 
-        self._add_balances()
-        inline_devices.add_inline_devices(self)
-
     def _add_functions(self) -> None:
         route = self.route
         self.friction = SmoothFunction(friction_derivatives, 0, units=_ONE, arg_units=[_ONE] * 2)
@@ -120,7 +147,7 @@ class DuctData(InlineUnitData):
             self.nusselt = SmoothFunction(derivatives, 0, units=_ONE, arg_units=[_ONE, _ONE, u.K])
         if "rock" in layers:
             self.elapsed = Param(self.time, initialize=lambda _, t: t, mutable=True, units=u.s)
-        if self.slips:
+        if self.config.slip:
             arg_units = [u.Pa, SPECIFIC_ENERGY, MASS_FLOW / u.m**2, u.m, _ONE]
             derivatives = partial(holdup_derivatives, self.fluid.fluid_model)
             self.holdup = SmoothFunction(derivatives, 0, units=DENSITY, arg_units=arg_units)
@@ -130,44 +157,34 @@ class DuctData(InlineUnitData):
                     name, SmoothFunction(line.derivatives, 0, units=_ONE, arg_units=[_ONE])
                 )
 
-    def _add_balances(self) -> None:
-        mesh, fluid, nusselt = self.mesh, self.fluid, self.component("nusselt")
-        momentum, energy, slopes = {}, {}, {}
-        self._conditions: dict[float, list[Conditions]] = {}  # by time and node
-        stages = set(self.stages)
-        for t in self.time:
-            flow = self.properties_in[t].flow_mass
-            inputs = {id(each): self.conditions(t, flow, each) for each in self.route.sections}
-            self._conditions[t] = [inputs[id(section)] for section in self.section_at]
-            heights, warmths = zip(*(self.shapes(t, n) for n in self.nodes), strict=True)
-            for n, section in enumerate(self.section_at):
-                c, state = self._conditions[t][n], (self.pressure[t, n], self.enthalpy[t, n])
-                density = fluid.density(*state)
-                momentum[t, n] = state[0] + c.flux**2 / density
-                energy[t, n] = state[1] + (c.flux / density) ** 2 / 2
-                if n not in stages:
-                    continue
-                tilt = self.tilt(t, n, heights.__getitem__)
-                at = Local(
-                    fluid.temperature(*state),
-                    density,
-                    fluid.viscosity(*state),
-                    c.outside(warmths[n]),
-                    tilt,
-                    self.holdup(*state, c.flux, c.diameter, c.fall * tilt) if self.slips else 0,
-                    (fluid.conductivity(*state), fluid.heat_capacity(*state))
-                    if section.layers
-                    else None,
-                )
-                slopes[t, n] = gradients(c, at, self.friction, nusselt)
+    def _add_boosters(self, boosters: list[InlineDevice]) -> None:
+        if not boosters:
+            return
+        options = {each.booster: {"property_package": self.fluid} for each in boosters}
+        for each in boosters:
+            if each.own("booster_efficiency") is None:
+                common = self.setting("booster_efficiency", self.time.first())
+                options[each.booster]["shared"] = {"isentropic_efficiency": common}
+        self.booster = Pump(list(options), initialize=options)
+        links: dict[Any, Any] = {}
+        for each in boosters:
+            if efficiency := each.own("booster_efficiency"):
+                self.booster[each.booster].isentropic_efficiency.fix(efficiency)
+            for t in self.time:
+                links |= {(t, each.booster, name): x for name, x in each.links(self, t).items()}
+        self.booster_link = Constraint(list(links), rule=lambda _, *index: links[index])
 
-        @self.Constraint(self.time, self.stages)
-        def momentum_balance(b: Any, t: float, n: int) -> Any:
-            return mesh.change(lambda i: momentum[t, i], n) == mesh.width(t, n) * slopes[t, n][0]
+    def _add_jumps(self, jumps: list[InlineDevice]) -> None:
+        if pairs := {(t, each.node): each.balances(self, t) for each in jumps for t in self.time}:
+            self.jump_momentum = Constraint(list(pairs), rule=lambda _, t, n: pairs[t, n][0])
+            self.jump_energy = Constraint(list(pairs), rule=lambda _, t, n: pairs[t, n][1])
+            for name in ("momentum", "energy"):  # their released names
+                add_object_reference(self, f"joint_{name}", self.component(f"jump_{name}"))
 
-        @self.Constraint(self.time, self.stages)
-        def energy_balance(b: Any, t: float, n: int) -> Any:
-            return mesh.change(lambda i: energy[t, i], n) == mesh.width(t, n) * slopes[t, n][1]
+    def _conditions_by_node(self, t: float) -> list[Conditions]:
+        flow = self.properties_in[t].flow_mass
+        found = {id(each): self.conditions(t, flow, each) for each in self.route.sections}
+        return [found[id(section)] for section in self.section_at]
 
     def shapes(self, t: float, node: int) -> tuple[Any, Any]:
         """What the height lost and the outside temperature are linear in, at a node."""
@@ -175,23 +192,24 @@ class DuctData(InlineUnitData):
         height = self.descent(position) if self.route.descent else position
         return height, self.surroundings(position) if self.route.temperature else height
 
-    def tilt(self, t: float, stage: int, heights: Any) -> Any:
+    def tilt(self, t: float, node: int, heights: Any) -> Any:
         """Through the nodes' own heights, so that each is exact whatever lies between them."""
         if not self.route.descent:
             return 1
-        return self.mesh.change(heights, stage) / self.mesh.width(t, stage)
+        return self.mesh.change(heights, node) / self.mesh.width(t, node)
 
     def setting(self, name: str, t: float, own: Mapping[str, float] | None = None) -> Any:
         """A part's `own` value, or else the duct's input, which is added when first needed."""
+        written, doc, default, within, per_time = INPUTS[name]
+        units = getattr(u, written)
         if own and name in own:
-            return own[name] * _units_of(name)
+            return own[name] * units
         if name not in self._inputs:
-            doc = name.replace("_", " ").capitalize()
-            self.add_input(name, _units_of(name), doc, _DEFAULTS.get(name), name in _PER_TIME)
+            self.add_input(name, units, doc, default, per_time, within=within)
         held = getattr(self, name)
         if name == "injection_time":
             return held + self.elapsed[t]
-        return held[t] if name in _PER_TIME else held
+        return held[t] if per_time else held
 
     def add_geometry(self) -> None:
         """Add the inputs that `setting` does not know."""
@@ -230,8 +248,8 @@ class DuctData(InlineUnitData):
 
     def mean_bore(self) -> Any:
         sections = self.route.sections
-        spans = pairwise([0.0, *(section.end for section in sections)])
-        return sum((b - a) * self.bore(each) for (a, b), each in zip(spans, sections, strict=True))
+        ends = pairwise([0.0, *(section.end for section in sections)])
+        return sum((b - a) * self.bore(each) for (a, b), each in zip(ends, sections, strict=True))
 
     def flux(self, flow: Any, section: PipeSection) -> Any:
         return self.share(flow) / (math.pi / 4 * self.bore(section) ** 2)
@@ -271,22 +289,27 @@ class DuctData(InlineUnitData):
     def local(
         self, c: Conditions, section: PipeSection, p: float, h: float, warmth: float, tilt: float
     ) -> tuple[Local, list[float]]:
-        """One place in floats, with the density's jet."""
+        """One place in floats, and the density with its derivatives."""
         model = self.fluid.fluid_model
         rows = model.state_derivatives(p, h).tolist()
-        slip = self.slips and self.holdup.number(p, h, c.flux, c.diameter, c.fall * tilt)
+        holdup = self.config.slip and self.holdup.number(p, h, c.flux, c.diameter, c.fall * tilt)
         thermal = model.thermal_derivatives(p, h)[:, 0].tolist() if section.layers else None
-        at = Local(rows[0][0], rows[1][0], rows[3][0], c.outside(warmth), tilt, slip, thermal)
+        at = Local(rows[0][0], rows[1][0], rows[3][0], c.outside(warmth), tilt, holdup, thermal)
         return at, rows[1]
 
     def gauge_nodes(self) -> dict[str, int]:
         """A gauge at a device reads upstream of it."""
-        nodes = {leg.end: nodes[-1] for leg, nodes in zip(self.legs, self.mesh.legs, strict=True)}
-        return {name: nodes.get(position, 0) for name, position in self.route.gauges.items()}
+        last = {s.end: nodes[-1] for s, nodes in zip(self.spans, self.mesh.spans, strict=True)}
+        return {name: last.get(position, 0) for name, position in self.route.gauges.items()}
 
     def clearances(self, t: float) -> list[tuple[str, Any]]:
         """Ratios of diameters, less one, that a real duct keeps positive; each with its meaning."""
-        found = inline_devices.clearances(self, t)
+        found = []
+        for each in self.inline_devices:
+            if each.has(orifice := "downhole_choke_diameter"):
+                meaning = f"the downhole choke of the {self.label} is as wide as the tubing"
+                ratio = self.bore(self.section_at[each.node]) / self.setting(orifice, t)
+                found.append((meaning, ratio - 1))
         for section in self.route.sections:
             given = partial(self.setting, t=t, own=section.values)
             for layer, bore, walls in (
@@ -299,21 +322,25 @@ class DuctData(InlineUnitData):
                     found.append((f"the {self.label} has no room for its {layer}", ratio - 1))
         return found
 
-    def trace(self, t: float, inlet: Stream) -> Path:
+    def trace(self, t: float, inlet: Stream) -> Trace:
         """Pressure and enthalpy against the fraction of the length, by adaptive marching."""
-        return Path(self, t, inlet)
+        return Trace(self, t, inlet)
 
     def guess_outlet(self, t: float, inlet: Stream) -> Stream:
-        return duct_guess.follow(self, t, self.trace(t, inlet))
+        meshing.follow(self, t, trace := self.trace(t, inlet))
+        for each in self.inline_devices:
+            each.check(self, t)
+        return trace.outlet
 
     def profile(self, t: float) -> list[dict[str, Any]]:
         """The state at every node, from the variables' values."""
-        return duct_profile.rows(self, t)
+        return profile.rows(self, t)
 
     def check_subsonic(self, t: float) -> None:
         """Raise NoSolution for a root of the equations that no real duct reaches."""
-        duct_profile.check_subsonic(self, t)
-        inline_devices.check_boosters(self, t)
+        profile.check_subsonic(self, t)
+        for each in self.inline_devices:
+            each.check(self, t)
         for meaning, clearance in self.clearances(t):
             if value(clearance) < -1e-6:
                 raise NoSolution("out of range", f"As it is sized, {meaning}.")

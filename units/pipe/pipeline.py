@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 
 @declare_process_block_class("Pipeline")
 class PipelineData(DuctData):
-    """Fix the inlet, `length`, `diameter` and `roughness`. It is level and adiabatic by default."""
+    """Steady flow in any phase, with friction, gravity, acceleration and heat transfer.
+
+    Fix the inlet, `length`, `diameter` and `roughness`. It is level and adiabatic unless given an
+    `elevation_change`, or a `heat_transfer_coefficient` and an `ambient_temperature`. `pressure`
+    and `enthalpy` hold the profile by time and node, and `profile(t)` lists it.
+
+    Friction is Colebrook's (1939), for ε/D up to 0.05. Two phases flow as one fluid in equilibrium,
+    or with `slip` drift apart after Shi et al. (2005). `initialize` lays the mesh's `segments`
+    where the profile bends, and raises NoSolution where the flow reaches Mach 0.95 or freezes.
+    """
 
     def extent(self, t: float) -> tuple[Any, Any]:
         route = self.route

@@ -17,6 +17,14 @@ class _Node(NamedTuple):
     conditions: Conditions
     state: State
 
+    @property
+    def velocity(self) -> float:
+        return self.conditions.flux / self.state.density
+
+    @property
+    def mach(self) -> float:
+        return self.velocity / self.state.speed_of_sound
+
 
 def _nodes(duct: Any, t: float) -> Iterator[_Node]:
     inputs, model = duct.present_numbers(t), duct.fluid.fluid_model
@@ -31,9 +39,9 @@ def _void(duct: Any, t: float, node: _Node) -> tuple[float | None, float]:
     if state.phase != "two-phase":
         return state.vapor_fraction, 1.0
     flow: tuple[float, ...] = ()
-    if duct.slips and t not in getattr(duct, "resting_times", ()):
-        stage = next((i for i in duct.stages if i >= n), duct.stages.last())
-        tilt = value(duct.tilt(t, stage, lambda i: duct.shapes(t, i)[0]))
+    if duct.config.slip and t not in duct.resting_times:
+        nearest = next((i for i in duct.collocation_nodes if i >= n), duct.collocation_nodes.last())
+        tilt = value(duct.tilt(t, nearest, lambda i: duct.shapes(t, i)[0]))
         flow = c.flux, c.diameter, c.fall * tilt
     return void_fraction(duct.fluid.fluid_model, state, *flow)
 
@@ -48,7 +56,6 @@ def rows(duct: Any, t: float) -> list[dict[str, Any]]:
         if section.layers:
             at, _ = duct.local(c, section, state.pressure, state.enthalpy, warmth, 0.0)
             coefficient = overall_coefficient(c, at, duct.nusselt.number)
-        velocity = c.flux / state.density
         found.append(
             {
                 "distance": position * c.length,
@@ -57,8 +64,8 @@ def rows(duct: Any, t: float) -> list[dict[str, Any]]:
                 "enthalpy": state.enthalpy,
                 "density": state.density,
                 "vapor_fraction": state.vapor_fraction,
-                "velocity": velocity,
-                "mach": velocity / state.speed_of_sound,
+                "velocity": node.velocity,
+                "mach": node.mach,
                 "phase": state.phase,
                 **duct.height(height * c.fall * c.length),
                 "diameter": c.diameter,
@@ -71,9 +78,9 @@ def rows(duct: Any, t: float) -> list[dict[str, Any]]:
 
 
 def check_subsonic(duct: Any, t: float) -> None:
-    for _, position, c, state in _nodes(duct, t):
-        if c.flux / state.density / state.speed_of_sound >= CHOKING_MACH:
-            raise duct.choked(position, state.pressure)
+    for node in _nodes(duct, t):
+        if node.mach >= CHOKING_MACH:
+            raise duct.choked(node.position, node.state.pressure)
 
 
 def stalls(duct: Any, t: float) -> list[float]:

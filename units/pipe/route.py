@@ -8,40 +8,14 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-# The inputs of each thermal resistance, from the inside out.
-LAYERS = {
-    "wall": ("wall_thickness", "wall_conductivity"),
-    "insulation": ("insulation_thickness", "insulation_conductivity"),
-    "coating": ("coating_thickness", "coating_conductivity"),
-    "annulus": ("casing_diameter", "annulus_conductivity"),
-    "casing": ("casing_thickness", "casing_conductivity"),
-    "cement": ("hole_diameter", "cement_conductivity"),
-    "rock": ("rock_conductivity", "rock_diffusivity", "injection_time"),
-    "buried": ("burial_depth", "soil_conductivity"),
-    "subsea": ("sea_film_coefficient",),
-    "air": ("air_film_coefficient",),
-}
-# Typical values in SI units: carbon steel, polyurethane foam, concrete, still water, and so on.
-DEFAULTS = {
-    "wall_conductivity": 45.0,
-    "insulation_conductivity": 0.04,
-    "coating_conductivity": 1.5,
-    "annulus_conductivity": 0.6,
-    "casing_conductivity": 45.0,
-    "cement_conductivity": 0.9,
-    "rock_conductivity": 2.4,
-    "rock_diffusivity": 1e-6,
-    "injection_time": 30 * 86400.0,
-    "soil_conductivity": 1.5,
-    "sea_film_coefficient": 500.0,
-    "air_film_coefficient": 15.0,
-    "booster_efficiency": 0.75,
-    "downhole_choke_discharge_coefficient": 0.8,
-}
+from .inputs import INPUTS, LAYERS
+
+DEFAULTS = {name: each.default for name, each in INPUTS.items() if each.default is not None}
 # Marching, which stops at every corner, follows no more of them than this.
 _MOST_CORNERS = 100
 
@@ -141,30 +115,29 @@ class Route:
         return [line for line in (self.descent, self.temperature) if line]
 
 
-class Leg(NamedTuple):
-    """A part of a duct along which the profile is continuous. `inline_devices` follow its end.
+class Span(NamedTuple):
+    """A part of a duct along which the profile is continuous.
 
-    Each inline is a device, or None for a plain change of pipe, with the section that it leads to.
+    Each of the `jumps` at its end is a device, or None for a change of pipe, with the section that
+    it leads to.
     """
 
     start: float
     end: float
     section: PipeSection
-    inline_devices: tuple[tuple[Device | None, PipeSection], ...]
+    jumps: list[tuple[Device | None, PipeSection]]
 
 
-def legs_of(route: Route) -> list[Leg]:
+def spans_of(route: Route) -> list[Span]:
     """The route, cut at every change of pipe, device and gauge."""
     sections = route.sections
     ends = {each.end for each in sections} | {each.position for each in route.devices}
-    legs, start = [], 0.0
-    for end in sorted((ends | set(route.gauges.values())) - {0.0}):
+    spans = []
+    for start, end in pairwise(sorted({0.0, *ends, *route.gauges.values()})):
         section = next(each for each in sections if each.end >= end)
         following = next((each for each in sections if each.end > end), section)
-        inline_devices: list[tuple[Device | None, PipeSection]]
-        inline_devices = [(device, section) for device in route.devices if device.position == end]
+        span = Span(start, end, section, [(d, section) for d in route.devices if d.position == end])
         if following is not section:
-            inline_devices.append((None, following))
-        legs.append(Leg(start, end, section, tuple(inline_devices)))
-        start = end
-    return legs
+            span.jumps.append((None, following))
+        spans.append(span)
+    return spans

@@ -1,12 +1,14 @@
 """The tubing of identical wells, vertical or along a route."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from idaes.core import declare_process_block_class
+from pyomo.environ import Block, value
 from pyomo.environ import units as u
-from pyomo.environ import value
+from scipy.optimize import brentq
 
+from ...properties.pure.flash import MIN_PRESSURE
+from ..base import Stream, guess, located
 from ..errors import NoSolution
 from .duct import DuctData
 from .route import PipeSection
@@ -17,12 +19,12 @@ if TYPE_CHECKING:
 
 @declare_process_block_class("Wellbore")
 class WellboreData(DuctData):
-    """The ports carry the flow of all `count` wells, which share it equally.
+    """The tubing of `count` identical wells, with the equations, options and range of `Pipeline`.
 
-    Fix the inlet, `depth`, `diameter` and `roughness`. The wall is adiabatic by default.
+    Fix the inlet, `depth`, `diameter` and `roughness`. The ports carry the flow of all wells, which
+    share it equally. The wall is adiabatic by default; with a `heat_transfer_coefficient`, the rock
+    is at `surface_temperature` + `geothermal_gradient` · depth.
     """
-
-    resting_times: Sequence[float] = ()  # see `shut_in`
 
     def add_geometry(self) -> None:
         self.add_input("count", u.dimensionless, "Number of wells", 1)
@@ -59,3 +61,62 @@ class WellboreData(DuctData):
             f"The flow chokes {self.place(position)}: it reaches the speed of sound at "
             f"{pressure / 1e5:.3g} bar. Lower the rate, or use wider tubing or more wells.",
         )
+
+    def shut_in(self, times: list[float]) -> None:
+        """Hold a static column at the rock's temperature at these times: dp/dz = ρ(p, T(z)) g.
+
+        The inlet's enthalpy becomes a result. The bottom decides the pressure, so the column is
+        integrated upwards. Where it reaches saturation it stays there, partly boiled; downwards,
+        that part would amplify any error beyond use.
+        """
+        mesh, fluid = self.mesh, self.fluid
+        self.resting_times = times
+        for t in times:
+            mesh.reverse(t)
+            self.momentum_balance[t, :].deactivate()
+            self.energy_balance[t, :].deactivate()
+            for each in self.inline_devices:
+                self.jump_energy[t, each.node].deactivate()
+        self.at_rest = block = Block()
+        inputs = {(t, id(s)): self.conditions(t, 0, s) for t in times for s in self.route.sections}
+
+        @block.Constraint(times, self.nodes)
+        def geotherm(b: Any, t: float, n: int) -> Any:
+            temperature = fluid.temperature(self.pressure[t, n], self.enthalpy[t, n])
+            return temperature == inputs[t, id(self.section_at[n])].outside(self.shapes(t, n)[1])
+
+        @block.Constraint(times, self.collocation_nodes)
+        def hydrostatic(b: Any, t: float, n: int) -> Any:
+            weight = fluid.density(self.pressure[t, n - 1], self.enthalpy[t, n - 1])
+            work = inputs[t, id(self.section_at[n])].gravity_work
+            height = mesh.change_backwards(lambda i: self.shapes(t, i)[0], n)
+            return mesh.change_backwards(lambda i: self.pressure[t, i], n) == weight * work * height
+
+    def guess_column(self, t: float, bottom_pressure: float) -> tuple[Stream, Stream]:
+        """Guess the static column by implicit Euler steps, and return its top and bottom."""
+        fluid, positions = self.fluid, self.mesh.positions(t).tolist()
+        inputs = {id(section): self.numbers(t, 0, section) for section in self.route.sections}
+        pressure, below = bottom_pressure, value(self.shapes(t, self.mesh.last)[0])
+        for n, position in reversed(list(enumerate(positions))):
+            c, (height, warmth) = inputs[id(self.section_at[n])], map(value, self.shapes(t, n))
+            temperature, work = c.outside(warmth), c.gravity_work * (below - height)
+
+            def excess(
+                p: float, at: float = temperature, work: float = work, base: float = pressure
+            ) -> float:
+                return p + work * fluid.density.number(p, fluid.enthalpy.number(p, at)) - base
+
+            with located(self.place(position)):
+                if abs(work) > 1e-6:
+                    farthest = max(pressure - 3 * excess(pressure) - 1e3 * work, MIN_PRESSURE)
+                    pressure = brentq(excess, farthest, pressure, xtol=1e-4)
+                guess(self.enthalpy[t, n], fluid.enthalpy.number(pressure, temperature))
+            guess(self.pressure[t, n], pressure)
+            below = height
+        top, bottom = (
+            Stream(0.0, self.pressure[t, n].value, self.enthalpy[t, n].value)
+            for n in (0, self.mesh.last)
+        )
+        top.write_to(self.properties_in[t])
+        bottom.write_to(self.properties_out[t])
+        return top, bottom

@@ -10,6 +10,7 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expr_if, log, value
 from pyomo.environ import units as u
 
+from ..ranges import FINITE
 from .radial_flow import RadialFlowData, Resistance
 
 if TYPE_CHECKING:
@@ -27,7 +28,10 @@ class NearWellZoneData(RadialFlowData):
 
     With `damaged`, the rock inside `skin_radius` has k_s = k / (1 + skin / ln(r_s/r_w)), after
     Hawkins (1956). A negative skin too strong for that radius widens the zone instead.
-    Fix the inlet's flow and enthalpy, the pressure at either port, and the inputs.
+
+    Fix the inlet's flow and enthalpy, the pressure at either port, `permeability`, `thickness`,
+    `wellbore_radius`, `drainage_radius` and, if damaged, `skin_radius`. Only the stream flows:
+    there is no relative permeability.
     """
 
     CONFIG = RadialFlowData.CONFIG()
@@ -38,7 +42,7 @@ class NearWellZoneData(RadialFlowData):
         self.add_input("wellbore_radius", u.m, "Of the drilled hole")
         self.add_input("drainage_radius", u.m, "Where the pressure is the reservoir's")
         if self.config.damaged:
-            self.add_input("skin", u.dimensionless, "Of the damaged or stimulated zone", 0)
+            self.add_input("skin", u.dimensionless, "Of damage or stimulation", 0, within=FINITE)
             self.add_input("skin_radius", u.m, "Outer radius of that zone")
         self.add_zones()
 

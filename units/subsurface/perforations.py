@@ -8,6 +8,7 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.environ import log
 from pyomo.environ import units as u
 
+from ..ranges import FINITE, NOT_NEGATIVE
 from .karakas_tariq import Groups, checked_phasing, groups, pattern_skin
 from .radial_flow import RadialFlowData, Resistance
 
@@ -25,7 +26,9 @@ class PerforationsData(RadialFlowData):
 
     Δp is integrated along the isenthalp. k_s is `wall_permeability`. With a `phasing`, in radians,
     the Karakas-Tariq skin adds to s_p. `given` says whether N or N/H is the input.
-    Fix the inlet's flow and enthalpy, the pressure at either port, and the inputs.
+
+    Fix that, the inlet's flow and enthalpy, the pressure at either port, both permeabilities,
+    `thickness`, `perforation_length`, `perforation_radius` and, with a phasing, `wellbore_radius`.
     """
 
     CONFIG = RadialFlowData.CONFIG()
@@ -45,9 +48,11 @@ class PerforationsData(RadialFlowData):
             self.add_input("anisotropy", ratio, "Horizontal over vertical permeability", 1)
         self.add_input("perforation_length", u.m, "Of a tunnel")
         self.add_input("perforation_radius", u.m, "Of a tunnel")
-        self.add_input("perforation_skin", ratio, "From the flow's convergence on the tunnels", 0)
+        self.add_input("perforation_skin", ratio, "Of converging flow", 0, within=FINITE)
         self.add_input("crushed_zone_permeability_ratio", ratio, "Crushed over uncrushed", 1)
-        self.add_input("crushed_zone_thickness", u.m, "Around a tunnel", 0.0127)
+        self.add_input(
+            "crushed_zone_thickness", u.m, "Around a tunnel", 0.0127, within=NOT_NEGATIVE
+        )
         self.add_zones()
 
     def _number(self) -> Any:

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.config import Bool, ConfigValue, PositiveInt
-from pyomo.environ import Block, Var, exp, value
+from pyomo.core.base.block import ScalarBlock
+from pyomo.environ import Var, exp, value
 from pyomo.environ import units as u
 from scipy.optimize import brentq
 
@@ -35,11 +36,23 @@ class Resistance(NamedTuple):
         return (self.viscous * viscosity + self.inertial * exp(self.focusing * position)) / density
 
 
+class Zone(ScalarBlock):
+    """Rock of one kind, whose `pressure` runs from its downstream end to its upstream end."""
+
+    def __init__(self, time: Any, segments: int) -> None:
+        super().__init__(concrete=True)
+        self.mesh = Mesh(self, time, segments)
+        self.pressure = Var(
+            time, self.nodes, initialize=PRESSURE_SCALE, bounds=(MIN_PRESSURE, None), units=u.Pa
+        )
+        set_magnitude(self.pressure, PRESSURE_SCALE)
+
+
 class RadialFlowData(IsenthalpicUnitData):
     """Zones of rock in series. Density and viscosity vary along the isenthalp.
 
-    The ports carry the flow of all `count` wells. Each zone is a block whose `pressure` runs from
-    its downstream end to its upstream end. The equations are in p², nearly linear in a gas.
+    The ports carry the flow of all `count` wells. The equations are in p², nearly linear in a gas.
+    `non_darcy` adds Forchheimer's inertial term, with β after Firoozabadi and Katz (1979).
     """
 
     CONFIG = IsenthalpicUnitData.CONFIG()
@@ -83,22 +96,14 @@ class RadialFlowData(IsenthalpicUnitData):
         return [self.component(name) for name in self._zones]
 
     def _add_zone(self, name: str, resistance: dict[float, Resistance], start: Any) -> Any:
-        self.add_component(name, zone := Block())
-        zone.mesh = mesh = Mesh(zone, self.time, self.config.segments)
-        zone.pressure = p = Var(
-            self.time,
-            zone.nodes,
-            initialize=PRESSURE_SCALE,
-            bounds=(MIN_PRESSURE, None),
-            units=u.Pa,
-        )
-        set_magnitude(p, PRESSURE_SCALE)
+        self.add_component(name, zone := Zone(self.time, self.config.segments))
+        mesh, p = zone.mesh, zone.pressure
 
         @zone.Constraint(self.time)
         def outlet_pressure(b: Any, t: float) -> Any:
             return p[t, 0] == start[t]
 
-        @zone.Constraint(self.time, zone.stages)
+        @zone.Constraint(self.time, zone.collocation_nodes)
         def momentum_balance(b: Any, t: float, n: int) -> Any:
             at = self.mean_pressure[t] if self.config.mean_properties else p[t, n]
             state = at, self.properties_in[t].enth_mass
@@ -131,7 +136,7 @@ class RadialFlowData(IsenthalpicUnitData):
             return (2 * p * resistance.gradient(position, density, viscosity),)
 
         try:
-            path = integrate(slope, [pressure**2], [10 * pressure**2], first_step=0.25)
+            solution = integrate(slope, [pressure**2], [10 * pressure**2], first_step=0.25)
         except Stopped as stop:
             assert isinstance(stop.reason, PropertyError)
             if (
@@ -148,13 +153,13 @@ class RadialFlowData(IsenthalpicUnitData):
         if zone:
 
             def slopes(positions: Array) -> Array:
-                states = zip(positions, path(positions)[0], strict=True)
+                states = zip(positions, solution(positions)[0], strict=True)
                 return np.array([slope(*state) for state in states]) / (2e-3 * pressure**2)
 
             block = self.component(zone)
-            for n, squared in enumerate(path(block.mesh.place(t, slopes))[0]):
+            for n, squared in enumerate(solution(block.mesh.place(t, slopes))[0]):
                 guess(block.pressure[t, n], math.sqrt(squared))
-        return math.sqrt(path(1.0)[0])
+        return math.sqrt(solution(1.0)[0])
 
     def initialize(self, **_: Any) -> None:
         """Guess from the outlet pressure if it is fixed, and otherwise from the inlet's."""

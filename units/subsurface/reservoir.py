@@ -8,6 +8,7 @@ from pyomo.environ import Param, value
 from pyomo.environ import units as u
 
 from ..base import Stream, UnitData, guess, located
+from ..ranges import NOT_NEGATIVE
 
 if TYPE_CHECKING:
     Aquifer: Any
@@ -26,7 +27,13 @@ class ReservoirData(UnitData):
         super().build()
         inlet = self.add_stream("inlet", "properties_in")
         self.add_input("pressure", u.Pa, "Mean pressure", per_time=True)
-        self.add_unknown("co2_stored", units=u.kg, magnitude=STORED_MASS_SCALE, doc="Injected")
+        self.add_unknown(
+            "co2_stored",
+            units=u.kg,
+            magnitude=STORED_MASS_SCALE,
+            doc="Injected",
+            within=NOT_NEGATIVE,
+        )
         self.co2_stored[self.time.first()].fix(0)
 
         @self.Constraint(self.time)
@@ -71,4 +78,7 @@ class ReservoirData(UnitData):
 
 @declare_process_block_class("Aquifer")
 class AquiferData(ReservoirData):
-    """An open aquifer, which injection does not pressurize. Fix `pressure`."""
+    """An open aquifer, which injection does not pressurize and never fills.
+
+    Fix `pressure`, and the inlet's flow and enthalpy. `co2_stored` adds up the injected mass.
+    """

@@ -25,6 +25,7 @@ from ...properties.scaling import set_magnitude
 from ...properties.water.solubility import dissolved_derivatives
 from ..base import guess, located
 from ..errors import NoSolution
+from ..ranges import BELOW_ONE, FRACTION, NOT_NEGATIVE
 from .reservoir import STORED_MASS_SCALE, ReservoirData
 
 if TYPE_CHECKING:
@@ -44,8 +45,12 @@ class TankReservoirData(ReservoirData):
 
     With `dissolution`, the connate and invaded water, V_i [S_w/(1 − S_w) + ω], is in equilibrium
     with the partial pressure of the free CO2. An impure stream is held whole, at its own density,
-    and only its CO2 counts towards that pressure. Fix the inputs, and the inlet's
-    flow and enthalpy.
+    and only its CO2 counts towards that pressure. After Zahatek (2024), with the solubility of
+    Duan and Sun (2003).
+
+    Fix `temperature`, `initial_pressure`, `gas_in_place`, `gas_produced`, and the inlet's flow and
+    enthalpy; the other inputs default to zero. Beyond twice the initial pressure, `initialize`
+    raises NoSolution.
     """
 
     CONFIG = ReservoirData.CONFIG()
@@ -58,13 +63,17 @@ class TankReservoirData(ReservoirData):
         self.add_input("temperature", u.K, "Of the rock")
         self.add_input("initial_pressure", u.Pa, "At discovery, p_i")
         self.add_input("gas_in_place", u.m**3, "At discovery and standard conditions, G")
-        self.add_input("gas_produced", u.m**3, "At standard conditions, G_p")
-        self.add_input("water_saturation", ratio, "Connate water over pore volume, S_w", 0)
-        self.add_input("rock_compressibility", 1 / u.Pa, "Of the pore volume, c_f", 0)
-        self.add_input("water_compressibility", 1 / u.Pa, "c_w", 0)
-        self.add_input("water_influx", ratio, "Invaded share of the gas volume, ω", 0)
-        self.add_input("heterogeneity", ratio, "Gas trapped behind the invading water, A", 0)
-        self.add_input("salinity", ratio, "Mass fraction of NaCl in the water", 0)
+        self.add_input("gas_produced", u.m**3, "At standard conditions, G_p", within=NOT_NEGATIVE)
+        self.add_input("water_saturation", ratio, "Connate, S_w", 0, within=BELOW_ONE)
+        self.add_input(
+            "rock_compressibility", 1 / u.Pa, "Of the pores, c_f", 0, within=NOT_NEGATIVE
+        )
+        self.add_input("water_compressibility", 1 / u.Pa, "c_w", 0, within=NOT_NEGATIVE)
+        self.add_input("water_influx", ratio, "Invaded share of the gas, ω", 0, within=BELOW_ONE)
+        self.add_input(
+            "heterogeneity", ratio, "Gas trapped behind the water, A", 0, within=FRACTION
+        )
+        self.add_input("salinity", ratio, "Mass fraction of NaCl in the water", 0, within=BELOW_ONE)
         self.add_unknown("co2_free", units=u.kg, magnitude=STORED_MASS_SCALE, doc="Not dissolved")
         # Enthalpy as the state lets a cold reservoir hold liquid and vapour together.
         self.add_unknown("enthalpy", units=SPECIFIC_ENERGY, magnitude=ENTHALPY_SCALE, doc="Of CO2")

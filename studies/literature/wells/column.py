@@ -50,21 +50,21 @@ class Column:
         depths, values = zip(*temperatures, strict=True)
         self._edges = [*(z for z in depths[:-1] if z < depth), depth]
         self._temperatures = np.interp(self._edges, depths, values).tolist()
-        self._paths: dict[int, Callable[[float], Any]] = {}
+        self._solutions: dict[int, Callable[[float], Any]] = {}
         self._masses: dict[int, float] = {}  # per area
         pieces = range(len(self._edges) - 1)
         for piece in reversed(pieces) if from_bottom else pieces:
             pressure = self._integrate(piece, pressure, from_bottom)
 
     def _integrate(self, piece: int, pressure: float, upwards: bool) -> float:
-        """Add a stretch of linear temperature, and return the pressure at its far end."""
+        """Add a piece of linear temperature, and return the pressure at its far end."""
         start, end = self._edges[piece : piece + 2][:: -1 if upwards else 1]
-        span = end - start
+        height = end - start
 
         def slopes(position: float, pressure: float, mass: float) -> tuple[float, float]:
-            depth = start + position * span
+            depth = start + position * height
             density = self._state(piece, depth, pressure).density
-            return density * self._gravity(depth) * span, density * abs(span)
+            return density * self._gravity(depth) * height, density * abs(height)
 
         if not upwards and self._on_the_line(piece, start, pressure):
             raise CaseError(
@@ -74,12 +74,12 @@ class Column:
             )
         magnitudes = PRESSURE_SCALE / 1e3, PRESSURE_SCALE / 1e3 / GRAVITY
         try:
-            path = integrate(slopes, (pressure, 0.0), magnitudes)
+            solution = integrate(slopes, (pressure, 0.0), magnitudes)
         except Stopped as stop:
             assert isinstance(stop.reason, PropertyError)
-            raise no_state(stop.reason, start + stop.position * span) from None
-        self._paths[piece] = lambda depth: path((depth - start) / span)
-        pressure, mass = path(1.0).tolist()
+            raise no_state(stop.reason, start + stop.position * height) from None
+        self._solutions[piece] = lambda depth: solution((depth - start) / height)
+        pressure, mass = solution(1.0).tolist()
         self._masses[piece] = mass
         return pressure
 
@@ -123,16 +123,16 @@ class Column:
     def _mass_above(self, depth: float) -> float:
         """Per area."""
         piece = self._piece_at(depth)
-        here, top = (float(self._paths[piece](z)[1]) for z in (depth, self._edges[piece]))
+        here, top = (float(self._solutions[piece](z)[1]) for z in (depth, self._edges[piece]))
         return sum(self._masses[upper] for upper in range(piece)) + abs(here - top)
 
     def _piece_at(self, depth: float) -> int:
-        return min(bisect_right(self._edges, depth), len(self._paths)) - 1
+        return min(bisect_right(self._edges, depth), len(self._solutions)) - 1
 
     def at(self, depth: float) -> State:
         piece = self._piece_at(depth)
         try:
-            return self._state(piece, depth, float(self._paths[piece](depth)[0]))
+            return self._state(piece, depth, float(self._solutions[piece](depth)[0]))
         except PropertyError as error:
             raise no_state(error, depth) from None
 

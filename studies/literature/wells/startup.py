@@ -29,7 +29,7 @@ from .route import CHOKE_BORE
 from .site import Site, no_state
 from .steady import ONLY_PLAIN, rigorous_profile
 
-_STAGES = 5  # profiles after the first
+_SNAPSHOTS = 5  # profiles after the first
 _INTERVALS = 20
 _OVERSHOOT = 0.05  # of the higher end pressure, beyond which a passage is called unphysical
 
@@ -70,19 +70,19 @@ def well_filling(
             f"with {lowest / 1e5:.5g} bar at the bottom: raise it, or lower the initial pressure"
         )
 
-    # Both ways raise the bottom pressure steadily, so each stage's time follows from its pressure.
-    pressures = np.linspace(lowest, opening, _STAGES + 1)[1:].tolist()
+    # Both ways raise the bottom pressure steadily, so each time follows from its pressure.
+    pressures = np.linspace(lowest, opening, _SNAPSHOTS + 1)[1:].tolist()
     columns_at = (Column(site.fluid, site.depth, points, p, from_bottom=True) for p in pressures)
     held, capacity = start.mass_in(pieces), sum(piece.volume for piece in pieces)
     evenly = (_filled_evenly(site, first, pressure) for pressure in pressures)
-    stages = {
+    fillings = {
         "uniform": [(rise * capacity, states) for rise, states in evenly],
         "hydrostatic": [
             (column.mass_in(pieces) - held, column.profile(_INTERVALS)) for column in columns_at
         ],
     }
     rows, profiles, opened = [], [], {}
-    for distribution, series in stages.items():
+    for distribution, series in fillings.items():
         for added, states in [(0.0, first), *series]:
             label = {"distribution": distribution, "time": added / site.flow}
             profiles.append(label | columns(states))
@@ -166,7 +166,7 @@ def well_passage(
     profiles = [
         {"time_fraction": fraction}
         | columns((pair[0], _between(site.fluid, fraction, *pair)) for pair in pairs)
-        for fraction in (stage / _STAGES for stage in range(_STAGES + 1))
+        for fraction in (i / _SNAPSHOTS for i in range(_SNAPSHOTS + 1))
     ]
     return WellStudy(
         case,

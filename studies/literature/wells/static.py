@@ -55,7 +55,7 @@ def static_column(
 
 
 def _zones(profile: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:
-    """The stretches of one phase, from the top down."""
+    """The zones of one phase, from the top down."""
     top, depths = 0, profile["depth"]
     for phase, run in groupby(enumerate(profile["phase"]), key=lambda pair: pair[1]):
         bottom = list(run)[-1][0]
