@@ -7,10 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from co2chain.units import NoSolution, Pipeline, Wellbore
+from co2chain.units.pipe.balances import mach_number, mach_squared
 from co2chain.units.pipe.friction import friction_derivatives
 from hypothesis import given
 from hypothesis import strategies as st
 from idaes.core.util.exceptions import ConfigurationError
+from pyomo.environ import value
 from pytest import approx
 from scipy.integrate import quad, solve_ivp
 from scipy.interpolate import CubicSpline
@@ -365,3 +367,14 @@ def test_impossible_geometry_is_named(name, number):
     model = build(Pipeline, TestPipeline.fixed | {name: number}, segments=2)
     with pytest.raises(ConfigurationError, match=f"{name} is {number}, but must"):
         model.fs.unit.initialize()
+
+
+@pytest.mark.parametrize("pressure", [30 * BAR, 150 * BAR])
+def test_the_mach_numbers_are_coolprops(pressure):
+    model, flux = build(Pipeline, feed(1, pressure, 300)), 5e3
+    fluid, state = model.fs.fluid, model.fs.unit.properties_in[0]
+    expected = flux / co2("D", P=pressure, T=300) / co2("A", P=pressure, T=300)
+    stepped = mach_number(fluid.density, state.pressure, state.enth_mass, flux)
+    assert value(stepped) == approx(expected, rel=1e-4)
+    density = fluid.fluid_model.state_derivatives(pressure, state.enth_mass.value)[1]
+    assert mach_squared(density, flux) == approx(expected**2, rel=1e-7)

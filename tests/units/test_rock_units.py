@@ -152,3 +152,13 @@ def test_impossible_geometry_is_named(name, number):
     model = build(NearWellZone, TestDamagedZone.fixed | {name: number}, damaged=True)
     with pytest.raises(ConfigurationError, match=f"{name} is {number}"):
         model.fs.unit.initialize()
+
+
+def test_a_clone_has_its_own_zones_and_ranges():
+    case = ZONE | feed(20, 200 * BAR, 320) | {"skin": -1, "skin_radius": R_S}
+    model = build(NearWellZone, case, damaged=True)
+    clone = model.clone()
+    clone.fs.unit.initialize()
+    copied, original = (each.fs.unit.formation for each in (clone, model))
+    assert copied.pressure[0, 0].value > 100 * BAR > original.pressure[0, 0].value
+    assert copied.mesh.position(0, 0).model() is clone

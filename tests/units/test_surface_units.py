@@ -16,9 +16,9 @@ from co2chain.units import (
 from hypothesis import given
 from hypothesis import strategies as st
 from idaes.core.util.exceptions import ConfigurationError
-from pyomo.environ import value
+from pyomo.environ import Var, value
 from pytest import approx
-from unit_bench import BAR, at, build, co2, feed, published, quick, solved, without
+from unit_bench import BAR, at, build, co2, feed, fix, published, quick, solved, without
 from unit_suite import InlineSuite, Suite
 
 SOURCE = {"outlet.flow_mass": 30, "outlet.pressure": 20 * BAR}
@@ -239,6 +239,16 @@ def test_a_value_out_of_range_is_named(name, number):
     model = build(CompressorStage, STAGE | {name: number})
     with pytest.raises(ConfigurationError, match=f"{name.split('.')[-1]} is {number}, but must"):
         model.fs.unit.initialize()
+
+
+def test_a_shared_input_has_its_range_under_any_name():
+    model = build(Source, {})
+    model.eta = Var(initialize=1.2)
+    shared = {"isentropic_efficiency": model.eta}
+    model.fs.stage = CompressorStage(property_package=model.fs.fluid, shared=shared)
+    fix(model.fs.stage, without(STAGE, "isentropic_efficiency"))
+    with pytest.raises(ConfigurationError, match=r"eta is 1\.2, but must be above 0 and at most 1"):
+        model.fs.stage.initialize()
 
 
 def test_a_heater_refuses_a_negative_duty():

@@ -50,9 +50,7 @@ class Mesh:
         self.spans: list[range] = []  # the nodes of each, without its jumps
         self._edges_of: list[range] = []
         self._anchors = [(0, False)]  # each node's edge, and whether it lies in the next segment
-        self._segment_of: dict[
-            int, tuple[int, int]
-        ] = {}  # by node, with the segment's first
+        self._segment_of: dict[int, tuple[int, int]] = {}  # by node, with the segment's first
         even = [0.0]
         for count, end, extra in zip(counts, ends, jumps, strict=True):
             first, node = len(even) - 1, len(self._anchors) - 1
