@@ -1,4 +1,4 @@
-"""The case, and the Pyomo model of its whole chain."""
+"""Case → Network → Flowsheet → Simulator → Result."""
 
 import lazy_loader
 

@@ -1,8 +1,10 @@
 from .case.case import Case as Case
 from .case.files import load_case as load_case
+from .editable import build_flowsheet as build_flowsheet
+from .editable import solve as solve
 from .errors import CaseError as CaseError
 from .errors import NoSolution as NoSolution
+from .nodes.registry import register_unit as register_unit
 from .results.result import Result as Result
+from .simulator import Simulator as Simulator
 from .solver import IpoptSolver as IpoptSolver
-from .solving import build_flowsheet as build_flowsheet
-from .solving import solve as solve

@@ -1,15 +1,29 @@
-"""Faults in what the user gave."""
+"""Faults in what the user gave, and limits that cannot all be met."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 from ..units.errors import NoSolution
 
-__all__ = ["CaseError", "NoSolution", "nearest"]
+__all__ = ["CaseError", "LimitsInConflict", "NoSolution", "nearest"]
 
 
 class CaseError(ValueError):
     """Bad input. Each line of the message names a key, its value and what to do."""
+
+
+class LimitsInConflict(NoSolution):
+    """`bounds` maps each limit in conflict to the SI bound that would let the others be met.
+
+    That is None if no bound would. Any further limits are left out of account.
+    """
+
+    def __init__(self, message: str, bounds: dict[str, float | None]) -> None:
+        super().__init__("limits in conflict", message)
+        self.bounds = bounds
+
+    def __reduce__(self) -> tuple[type, tuple[str, dict[str, float | None]]]:
+        return type(self), (str(self), self.bounds)
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

@@ -9,34 +9,38 @@ from pyomo.environ import Expression, value
 
 from ..properties.constants import YEAR
 from ..properties.package import SPECIFIC_ENERGY
-from . import ducts
-from .layout import present
+from ..units.energy import per_mass
+from . import released
+from .model import Flowsheet
 
-MACHINES = ("compression", "export_pump", "boosters", "injection_pump")
+# A unit's name in the result's `power`, and a kind of energy as in `Unit.energies`.
+Term = tuple[str, str]
 
 
-def add_energies(fs: Any) -> None:
-    """Add `specific_energy[part, t]`. "total" is work and heat, without "cooling"."""
+def terms(sheet: Flowsheet, t: float) -> dict[Term, Any]:
+    """What each unit takes per mass."""
+    found = [(released.power_name(unit.node), unit.energies(t)) for unit in sheet.path]
+    found += [(name, per_mass(block, t, sheet.rate(t))) for name, block in sheet.added.items()]
+    return {(name, kind): energy for name, kinds in found for kind, energy in kinds.items()}
+
+
+def energies(sheet: Flowsheet, t: float) -> dict[str, Any]:
+    """Per mass: each unit's work and heat, their "total", and the "cooling" of all."""
     parts: dict[str, Any] = {}
-    for train in present(fs, "compression"):
-        parts["compression"] = train.specific_work
-    for unit in present(fs, "export_pump", "injection_pump", "heater"):
-        parts[unit.local_name] = unit.enthalpy_rise
-    if boosters := ducts.boosters(fs):
-        parts["boosters"] = lambda t: sum(pump.enthalpy_rise(t) for pump in boosters)
-    summed = list(parts.values())
-    parts["total"] = lambda t: sum((part(t) for part in summed), 0 * SPECIFIC_ENERGY)
-    for train in present(fs, "compression"):
-        parts["cooling"] = train.specific_cooling
-    fs.specific_energy = Expression(list(parts), fs.time, rule=lambda _, part, t: parts[part](t))
+    for (name, kind), energy in terms(sheet, t).items():
+        part = "cooling" if kind == "cooling" else name
+        parts[part] = parts.get(part, 0) + energy
+    cooling = {"cooling": parts.pop("cooling")} if "cooling" in parts else {}
+    return parts | {"total": sum(parts.values(), 0 * SPECIFIC_ENERGY)} | cooling
 
 
-def energies(fs: Any, t: float) -> dict[str, Any]:
-    return {part: energy for (part, time), energy in fs.specific_energy.items() if time == t}
-
-
-def rate(fs: Any, t: float) -> Any:
-    return fs.source.properties_out[t].flow_mass
+def add_energies(sheet: Flowsheet) -> None:
+    """Add `specific_energy[part, t]`, or bring it up to date with blocks that a user has added."""
+    fs, parts = sheet.block, {t: energies(sheet, t) for t in sheet.time}
+    if fs.component("specific_energy") is None:
+        fs.specific_energy = Expression(list(parts[sheet.time.first()]), sheet.time)
+    for part, t in fs.specific_energy.index_set():
+        fs.specific_energy[part, t] = parts[t][part]
 
 
 def durations(times: list[float], discount_rate: float = 0.0) -> dict[float, float]:
@@ -55,13 +59,13 @@ def durations(times: list[float], discount_rate: float = 0.0) -> dict[float, flo
     return weights if len(times) > 1 else {times[0]: 1.0}
 
 
-def mass_weighted(fs: Any, quantity: Mapping[float, Any]) -> Any:
+def mass_weighted(sheet: Flowsheet, quantity: Mapping[float, Any]) -> Any:
     """The mean over the life, by mass injected."""
-    seconds = durations(list(fs.time))
-    masses = {t: seconds[t] * rate(fs, t) for t in fs.time}
+    seconds = durations(list(sheet.time))
+    masses = {t: seconds[t] * sheet.rate(t) for t in sheet.time}
     if len(masses) == 1 or not value(sum(masses.values())):
         masses = seconds
-    return sum(masses[t] * quantity[t] for t in fs.time) / sum(masses.values())
+    return sum(masses[t] * quantity[t] for t in sheet.time) / sum(masses.values())
 
 
 def heat_weight(case: Any) -> float:
@@ -72,64 +76,61 @@ def heat_weight(case: Any) -> float:
     return 1.0 if settings.waste_heat_weight is None else settings.waste_heat_weight
 
 
-def weighted_energy(model: Any) -> Any:
+def weighted_energy(sheet: Flowsheet) -> Any:
     """Work, weighted heat and the parasitic part of cooling, per mass over the life."""
-    case, fs = model.case, model.fs
-    weights = dict.fromkeys(MACHINES, 1.0)
-    weights |= {"heater": heat_weight(case), "cooling": case.optimize.cooling_fraction, "total": 0}
-    by_time = {t: sum(weights[part] * e for part, e in energies(fs, t).items()) for t in fs.time}
-    return mass_weighted(fs, by_time)
+    weights = {"heater": heat_weight(sheet.case), "cooling": sheet.case.optimize.cooling_fraction}
+    by_time = {
+        t: sum(weights.get(kind, 1.0) * energy for (_, kind), energy in terms(sheet, t).items())
+        for t in sheet.time
+    }
+    return mass_weighted(sheet, by_time)
 
 
-def powers(fs: Any, t: float) -> dict[str, Any]:
-    return {part: rate(fs, t) * energy for part, energy in energies(fs, t).items()}
+def powers(sheet: Flowsheet, t: float) -> dict[Term, Any]:
+    return {term: sheet.rate(t) * energy for term, energy in terms(sheet, t).items()}
 
 
-def levelised_cost(model: Any, installed: Mapping[str, Any]) -> dict[str, Any]:
-    """Each item's present cost over the present value of the mass injected, per kg.
+def peak_powers(sheet: Flowsheet) -> dict[Term, float]:
+    """The highest work and heat of each unit over the life."""
+    by_time = [powers(sheet, t) for t in sheet.time]
+    return {
+        term: max(value(point[term]) for point in by_time)
+        for term in by_time[0]
+        if term[1] != "cooling"
+    }
 
-    `installed` is the highest power of each machine and of the heater.
-    """
-    case, fs, prices = model.case, model.fs, model.case.cost
-    per_watt = {"compression": prices.compressor, "heater": prices.heater}
-    capital = {part: per_watt.get(part, prices.pump) * power for part, power in installed.items()}
-    if case.compression:
-        capital["compression"] += prices.compressor_stage * case.compression.stages
-    for line in present(fs, "pipeline"):
-        capital["pipeline"] = prices.pipeline * ducts.wall_area(line)
-    if wells := present(fs, "well"):
-        capital["wells"] = sum(
-            well.count * (prices.well + prices.tubing * ducts.wall_area(well)) for well in wells
-        )
+
+def levelised_cost(sheet: Flowsheet, installed: Mapping[Term, Any]) -> dict[str, Any]:
+    """Each item's present cost over the present value of the mass injected, per kg."""
+    case, prices = sheet.case, sheet.case.cost
+    assert prices
+    bought = [(name, getattr(prices, kind) * power) for (name, kind), power in installed.items()]
+    for unit in sheet.units.values():
+        if (price := unit.capital(prices)) is not None:
+            bought.append(
+                ("wells" if unit in sheet.wells else released.result_name(unit.node), price)
+            )
+    capital = {item: sum(x for name, x in bought if name == item) for item in dict(bought)}
 
     if prices.lifetime:
         seconds = {0.0: sum(durations([0.0, prices.lifetime], prices.discount_rate).values())}
     else:
-        seconds = durations(list(fs.time), prices.discount_rate)
+        seconds = durations(list(sheet.time), prices.discount_rate)
     heat_price = prices.heat_price
     if heat_price is None:
         heat_price = prices.electricity_price * heat_weight(case)
     cooling_price = prices.cooling_price + prices.electricity_price * case.optimize.cooling_fraction
+    used = [(kind, seconds[t] * x) for t in sheet.time for (_, kind), x in powers(sheet, t).items()]
 
-    def spent(price: float, *parts: str) -> Any:
-        return price * sum(
-            seconds[t] * power
-            for t in fs.time
-            for part, power in powers(fs, t).items()
-            if part in parts
-        )
+    def spent(price: float, *kinds: str) -> Any:
+        return price * sum(joules for kind, joules in used if kind in kinds)
 
     items = capital | {
         "maintenance": prices.maintenance * sum(capital.values()) * sum(seconds.values()) / YEAR,
-        "electricity": spent(prices.electricity_price, *MACHINES),
+        "electricity": spent(prices.electricity_price, "compressor", "pump"),
         "heat": spent(heat_price, "heater"),
         "cooling": spent(cooling_price, "cooling"),
     }
     items["total"] = sum(items.values())
-    mass = sum(seconds[t] * rate(fs, t) for t in fs.time)
+    mass = sum(seconds[t] * sheet.rate(t) for t in sheet.time)
     return {item: cost / mass for item, cost in items.items()}
-
-
-def peak_powers(fs: Any) -> dict[str, float]:
-    parts = [part for part in energies(fs, fs.time.first()) if part in (*MACHINES, "heater")]
-    return {part: max(value(powers(fs, t)[part]) for t in fs.time) for part in parts}

@@ -1,6 +1,6 @@
 from .calibration.result import Calibration as Calibration
 from .calibration.study import calibrate as calibrate
-from .conflict import LimitsInConflict as LimitsInConflict
+from .simulation import LimitsInConflict as LimitsInConflict
 from .envelope import operating_envelope as operating_envelope
 from .equipment.impurities.costs import ImpurityCosts as ImpurityCosts
 from .equipment.impurities.costs import impurity_costs as impurity_costs
@@ -21,7 +21,7 @@ from .literature.wells.startup import well_passage as well_passage
 from .literature.wells.static import static_column as static_column
 from .literature.wells.steady import compare_wells as compare_wells
 from .literature.wells.steady import well_sensitivity as well_sensitivity
-from .optimization import optimize as optimize
+from .simulation import optimize as optimize
 from .report.writing import write_report as write_report
 from .scenarios.study import Study as Study
 from .scenarios.study import load_study as load_study

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..flowsheet import limits
+from ..flowsheet.limits import constraints as limits
 from ..flowsheet.assembly import set_input
 from ..flowsheet.case.case import Case, as_written, freedoms, hub_of
 from ..flowsheet.case.files import load_case
@@ -21,11 +21,11 @@ from ..flowsheet.layout import present
 from ..flowsheet.results.result import FORMAT_VERSION
 from ..flowsheet.solving import CaseLike, Snapshot, construct
 from ..units.errors import NoSolution
-from .continuous import guess_within
-from .freedom import Bounds, envelope_case, rate_bounds, with_inputs_for
-from .life import full_pressure
-from .problem import Problem
-from .rotor_design import with_geometry
+from ..flowsheet.optimizer.starts import guess_within
+from ..flowsheet.case.design_variables import Bounds, envelope_case, rate_bounds, with_inputs_for
+from ..flowsheet.life.ends import full_pressure
+from ..flowsheet.optimizer.problem import Problem
+from ..flowsheet.design.sizing import with_geometry
 
 if TYPE_CHECKING:
     import pandas

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..flowsheet.case.case import Case, as_written, hub_of, schedules
-from ..flowsheet.case.courses import route_of
+from ..flowsheet.nodes.pipe.routes import route_of
 from ..flowsheet.case.rules import TANK_KEYS
 from ..flowsheet.case.timeline import given_value
 from ..flowsheet.layout import SURFACE

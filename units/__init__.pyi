@@ -8,6 +8,7 @@ from .machine import CompressorStage as CompressorStage
 from .machine import Pump as Pump
 from .pipe.pipeline import Pipeline as Pipeline
 from .pipe.wellbore import Wellbore as Wellbore
+from .sink import Sink as Sink
 from .source import Source as Source
 from .subsurface.injectivity import LinearInflow as LinearInflow
 from .subsurface.near_well import NearWellZone as NearWellZone

@@ -1,8 +1,6 @@
 """What all units share: a property package, inputs, ports, a first guess and a report."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from idaes.core import UnitModelBlockData
 from idaes.core.util.config import is_physical_parameter_block
@@ -11,54 +9,23 @@ from idaes.core.util.misc import add_object_reference
 from idaes.core.util.tables import create_stream_table_dataframe
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Expression, Var, value
+from pyomo.environ import Constraint, Expression, Var, value
 
-from ..properties.errors import PropertyError, SolidError
 from ..properties.scaling import set_magnitude
-from .errors import NoSolution
 from .ranges import FINITE, NOT_NEGATIVE, POSITIVE, Range
-
-# Pressures within this fraction of each other count as equal.
-SAME_PRESSURE = 1e-5
+from .stream import Stream, located
 
 
-class Stream(NamedTuple):
-    """A port's values as floats."""
-
-    flow: float
-    pressure: float
-    enthalpy: float
-
-    @classmethod
-    def of(cls, state: Any) -> "Stream":
-        return cls(state.flow_mass.value, state.pressure.value, state.enth_mass.value)
-
-    def write_to(self, state: Any) -> None:
-        for variable, number in zip(state.define_state_vars().values(), self, strict=True):
-            guess(variable, number)
-
-
-def guess(variable: Any, number: float) -> None:
-    """Set a variable's starting value, unless it is fixed."""
-    if not variable.fixed:
-        variable.set_value(float(number), skip_validation=True)
-
-
-def unreachable(error: PropertyError, place: str) -> NoSolution:
-    """A state beyond the property model, as the reason why there is no solution."""
-    if isinstance(error, SolidError):
-        advice = "Warm the stream or keep its pressure higher"
-        return NoSolution("solid", f"The stream freezes {place}: {error}. {advice}.")
-    return NoSolution("out of range", f"No fluid state exists {place}: {error}.")
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Turn a PropertyError into a NoSolution that names the place."""
-    try:
-        yield
-    except PropertyError as error:
-        raise unreachable(error, place) from None
+def rows_at(block: Any, t: float) -> list[Any]:
+    """The constraints of a unit, and of the units inside it, at one time."""
+    time = block.flowsheet().time
+    return [
+        row
+        for rows in block.component_objects(Constraint, descend_into=True)
+        if rows.is_indexed() and next(iter(rows.index_set().subsets())) is time
+        for index, row in rows.items()
+        if (index[0] if isinstance(index, tuple) else index) == t
+    ]
 
 
 class UnitData(UnitModelBlockData):
@@ -70,6 +37,7 @@ class UnitData(UnitModelBlockData):
         "shared",
         ConfigValue(default={}, description="Existing variables to use as inputs, by input name"),
     )
+    CONFIG.declare("label", ConfigValue(description="Its name in messages; the block's by default"))
     # Whether the outlet's pressure can be fixed in place of the inlet's.
     either_pressure = False
 
@@ -83,9 +51,10 @@ class UnitData(UnitModelBlockData):
     @property
     def label(self) -> str:
         """The unit's name in messages."""
-        name = self.local_name.replace("_", " ").replace("[", " ").rstrip("]")
-        # A block that holds one of several wells or reservoirs has a title, such as "well A".
-        title = getattr(self.parent_block(), "title", name)
+        name = self.config.label or self.local_name.replace("_", " ").replace("[", " ").rstrip("]")
+        owner = self.parent_block()
+        if not (isinstance(owner, UnitData) and (title := owner.config.label)):
+            return name
         return title if title.startswith(name) else f"{name} of {title}"
 
     def add_input(

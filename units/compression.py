@@ -8,11 +8,12 @@ from pyomo.environ import Constraint, RangeSet, TransformationFactory
 from pyomo.environ import units as u
 from pyomo.network import Arc, Port
 
-from .base import Stream, UnitData, guess
+from .base import UnitData
 from .exchanger import Cooler
 from .machine import CompressorStage
 from .numerics.smooth import SHARP
 from .ranges import EFFICIENCY
+from .stream import Stream, guess
 
 if TYPE_CHECKING:
     CompressionTrain: Any

@@ -8,10 +8,11 @@ from pyomo.environ import units as u
 
 from ..properties.constants import ENTHALPY_SCALE
 from ..properties.package import SPECIFIC_ENERGY
-from .base import InlineUnitData, Stream, guess
+from .base import InlineUnitData
 from .errors import NoSolution
 from .numerics.smooth import SHARP, positive_part
 from .ranges import NOT_NEGATIVE
+from .stream import Stream, guess
 
 if TYPE_CHECKING:
     Cooler: Any

@@ -7,9 +7,10 @@ from pyomo.environ import units as u
 
 from ..properties.constants import ENTHALPY_SCALE
 from ..properties.package import SPECIFIC_ENERGY
-from .base import SAME_PRESSURE, InlineUnitData, Stream, guess
+from .base import InlineUnitData
 from .errors import NoSolution
 from .ranges import EFFICIENCY
+from .stream import SAME_PRESSURE, Stream, guess
 
 if TYPE_CHECKING:
     CompressorStage: Any

@@ -7,8 +7,9 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.environ import units as u
 from pyomo.environ import value
 
-from .base import Stream, UnitData, guess, located
+from .base import UnitData
 from .ranges import FRACTION
+from .stream import Stream, guess, located
 
 if TYPE_CHECKING:
     Source: Any

@@ -6,9 +6,10 @@ from idaes.core import declare_process_block_class
 from pyomo.environ import units as u
 
 from ..properties.constants import PRESSURE_SCALE
-from .base import SAME_PRESSURE, IsenthalpicUnitData, Stream, guess
+from .base import IsenthalpicUnitData
 from .errors import NoSolution
 from .ranges import FINITE
+from .stream import SAME_PRESSURE, Stream, guess
 
 if TYPE_CHECKING:
     Choke: Any

@@ -1,16 +1,23 @@
-"""Keys written as "section.key": which exist, and what they take."""
+"""Keys written as "table.key": which exist, and what they take.
 
-from collections.abc import Iterator, Mapping
+A unit's keys depend on its type, so look-ups need the `case`: a Case, its tables or its result.
+"""
+
+from collections.abc import Collection, Mapping
 from functools import cache
-from typing import Any, get_args
+from typing import Any
 
 from ..errors import CaseError, nearest
-from ..inputs.fields import Quantity, Schema
-from .completion import INFLOW_KEYS
-from .sections import CHAIN, OPERATING, Listing, Sections
+from ..inputs.document import KEYED, NAMED, entry_of
+from ..inputs.fields import Key, Quantity, Schema, inside, keys_of
+from ..inputs.quantities import written
+from ..nodes.registry import unit_type
+from ..nodes.reservoir import ReservoirSettings
+from ..nodes.well import WellSettings
+from .sections import CHAIN, Sections
+from .settings import UnitLimits
 
-# The table in each of these sections whose keys are "section.key".
-KEYED = {"optimize": "free", "life": "schedule"}
+_NAMED_SCHEMAS = {"wells": WellSettings, "reservoirs": ReservoirSettings, "limits": UnitLimits}
 # What other programs and handbooks call a section or key, where no spelling would lead to it.
 _SYNONYMS = {
     **dict.fromkeys(("rate", "flow_rate", "flowrate", "injection_rate"), "mass_flow"),
@@ -26,13 +33,8 @@ _SYNONYMS = {
     **dict.fromkeys(("diameter", "rotor_diameter"), "impeller_diameter"),
     **{"quality": "vapor_fraction", "power": "duty", "giip": "gas_in_place"},
     **{"compressor": "compression", "aquifer": "reservoir", "constraints": "limits"},
+    **{"choke": "valve", "pipe": "pipeline"},
 }
-
-
-def inside(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from inside(argument)
 
 
 @cache
@@ -45,71 +47,97 @@ def sections() -> dict[str, type[Schema]]:
     }
 
 
-@cache
-def well_keys() -> dict[str, str]:
-    """The section in which each key of [wells.NAME] is defined; "wells" for its own."""
-    return (
-        dict.fromkeys(INFLOW_KEYS, "reservoir")
-        | {name: home for home in ("completion", "well") for name in sections()[home].model_fields}
-        | dict.fromkeys(Listing.model_fields, "wells")
-    )
+def _tables(case: Any) -> Any:
+    return getattr(case, "_document", case)
 
 
-def generic(key: str) -> str:
-    """What a named well's or reservoir's key stands for: "wells.A.skin" for "completion.skin"."""
-    section, *member, name = key.split(".") if "." in key else ("", key)
-    if len(member) != 1:
-        return key
-    homes = {"wells": well_keys().get(name), "reservoirs": "reservoir", "limits": "limits"}
-    return f"{homes[section]}.{name}" if homes.get(section) else key
+def schema_of(case: Any, table: str) -> type[Schema] | None:
+    section, _, name = table.partition(".")
+    if not name or "." in name:
+        return sections().get(table)
+    if section != "units":
+        return _NAMED_SCHEMAS.get(section)
+    kind = unit_type(entry_of(_tables(case), f"{table}.type"))
+    return kind.schema if kind else None
 
 
-def is_operating(key: str) -> bool:
+def declared(case: Any, key: str) -> Key | None:
+    table, _, name = key.rpartition(".")
+    return keys_of(schema).get(name) if (schema := schema_of(case, table)) else None
+
+
+def quantity(case: Any, key: str) -> Quantity | None:
+    """None unless the key is numeric."""
+    return found.quantity if (found := declared(case, key)) else None
+
+
+def numeric(case: Any, key: str) -> Quantity:
+    """That of a key which is known to be numeric."""
+    if (found := quantity(case, key)) is None:
+        raise KeyError(key)
+    return found
+
+
+def is_operating(case: Any, key: str) -> bool:
     """Whether a key can change from one time point to the next."""
-    return generic(key) in OPERATING
+    return bool((found := declared(case, key)) and found.is_operating)
 
 
-class _Quantities(dict[str, Quantity]):
-    def __missing__(self, key: str) -> Quantity:
-        if generic(key) not in self:
-            raise KeyError(key)
-        return self[generic(key)]
+def is_per_stage(case: Any, key: str) -> bool:
+    return bool((found := declared(case, key)) and found.quantity and found.is_list)
 
 
-@cache
-def quantities() -> dict[str, Quantity]:
-    """Every numeric key. Indexing also finds those of a named well or reservoir."""
-    return _Quantities(
-        (f"{section}.{name}", found)
-        for section, kind in (sections() | {"wells": Listing}).items()
-        for name, field in kind.model_fields.items()
-        for found in (*field.metadata, *inside(field.annotation))
-        if isinstance(found, Quantity) and section != "fluid"
-    )
+def as_written(case: Any, key: str, numbers: Any) -> Any:
+    """An SI number, or nested lists of them, as a case file takes it."""
+    if isinstance(numbers, list | tuple):
+        return [as_written(case, key, number) for number in numbers]
+    return written(numbers, numeric(case, key).dimension)
 
 
-def quantity(key: str) -> Quantity | None:
-    return quantities().get(generic(key))
+def named_tables(case: Any) -> list[str]:
+    """Those of its units, wells and reservoirs, such as "wells.A"."""
+    found = ((section, _tables(case).get(section)) for section in NAMED)
+    return [f"{s}.{name}" for s, tables in found if isinstance(tables, Mapping) for name in tables]
 
 
-def inputs() -> list[str]:
+def equipment_tables(case: Any) -> list[str]:
+    """Those that it has or, of the chain's sections, could have."""
+    return [*(() if "units" in _tables(case) else CHAIN), *named_tables(case)]
+
+
+def inputs(case: Any) -> list[str]:
     """The numeric keys of the equipment and the rock."""
-    return [key for key in quantities() if key.split(".")[0] in CHAIN and "segments" not in key]
+    schemas = ((table, schema_of(case, table)) for table in equipment_tables(case))
+    return [
+        f"{table}.{name}"
+        for table, schema in schemas
+        for name, key in (keys_of(schema) if schema else {}).items()
+        if key.is_input
+    ]
+
+
+def advice_among(name: str, valid: Collection[str]) -> str:
+    """What to write in place of an unknown name."""
+    meant = _SYNONYMS.get(name.lower())
+    return f"did you mean {meant}?" if meant in valid else nearest(name, valid)
 
 
 def advice_on(path: tuple[str, ...], is_table: bool = False) -> str:
     """What to write in place of an unknown section or key."""
     *section, name = path
     valid = (sections()[section[0]] if section else Sections).model_fields
-    if (meant := _SYNONYMS.get(name.lower())) in valid:
-        return f"did you mean {meant}?"
+    if _SYNONYMS.get(name.lower()) in valid:
+        return advice_among(name, valid)
     if name == "choke":
         return "every well has a choke, which needs no keys: remove it"
-    if section and section[0] in KEYED and (name in quantities() or name in CHAIN):
+    if section and section[0] in KEYED and (quantity({}, name) or name in (*CHAIN, *NAMED)):
         return f"it belongs under [{section[0]}.{KEYED[section[0]]}]"
     if is_table and not section:
         tables = {table: f"{home}.{table}" for home, table in KEYED.items()}
-        return f"did you mean {tables[name]}?" if name in tables else nearest(name, sections())
+        known = [*sections(), *NAMED]
+        return f"did you mean {tables[name]}?" if name in tables else nearest(name, known)
+    if section == ["limits"] and name in UnitLimits.model_fields:
+        return "it is the limit of one unit: put it under [limits.NAME]"
     homes = [f"[{home}]" for home, kind in sections().items() if name in kind.model_fields]
     advice = nearest(name, valid)
     if name == "name":
@@ -125,7 +153,7 @@ def flattened(table: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, entry in table.items():
         named = {key: entry}
-        parts = 3 if key.split(".")[0] in ("wells", "reservoirs") else 2
+        parts = 3 if key.split(".")[0] in NAMED else 2
         if key.count(".") + 1 < parts and isinstance(entry, Mapping):
             named = flattened({f"{key}.{name}": inner for name, inner in entry.items()})
         if twice := named.keys() & flat.keys():

@@ -8,42 +8,63 @@ from itertools import pairwise
 from typing import Any, Literal, get_args, get_origin
 
 from ..errors import CaseError, nearest
-from ..inputs.fields import Schema
+from ..inputs.fields import Key, Schema, inside, keys_of
 from ..inputs.quantities import shown
+from ..nodes.registry import BUILT_IN, type_names, unit_type
+from ..nodes.well import ControlSettings
 from . import keys
-from .sections import Listing
+from .sections import SURFACE
+from .settings import Limits, UnitLimits
 
 _INTRODUCTION = """# Keys
 
 Every key of a [case file](case-file.md). `co2chain keys` prints this page, and `co2chain keys well`
 one section of it. A key marked ~ can follow a [schedule](life.md).
 """
-_SHARED_WITH = {"injection_pump": "export_pump"}
 
 
-def reference(section: str | None = None) -> str:
-    kinds = keys.sections() | {"wells": Listing}
-    if section is None:
-        parts = (
-            f"## `[{name}]`\n\nAs `[{_SHARED_WITH[name]}]`.\n"
-            if name in _SHARED_WITH
-            else _table(name, kind)
-            for name, kind in kinds.items()
-        )
-        return "\n".join([_INTRODUCTION, *parts])
-    if section not in kinds:
-        raise CaseError(f"there is no section {section}; {nearest(section, kinds)}")
-    return _table(section, kinds[section])
+def _parts() -> dict[str, tuple[str, str, type[Schema] | None]]:
+    """By name: the heading, the tables whose keys it shares, and the schema of its own."""
+    parts: dict[str, Any] = {
+        name: (f"`[{name}]`", "", kind) for name, kind in keys.sections().items()
+    }
+    parts["injection_pump"] = "`[injection_pump]`", "As `[export_pump]`.", None
+    rock = "Those of `[well]` and `[completion]`, the first three of `[reservoir]`, and:"
+    parts["wells"] = "`[wells.NAME]`", rock, ControlSettings
+    parts["limits.name"] = "`[limits.NAME]`", "Those of `[limits]`, and:", UnitLimits
+    sections = {kind: f"[{name}]" for name, kind in reversed(SURFACE.items())}
+    sections["well"] = "[wells.NAME]"
+    for name, kind in BUILT_IN.items():
+        is_same = name in sections and name != "source"
+        lead = f"As `{sections[name]}`." if is_same else ""
+        parts[f"units.{name}"] = f'`type = "{name}"`', lead, None if is_same else kind.schema
+    return parts
 
 
-def _table(section: str, kind: type[Schema]) -> str:
-    meanings = dict(_docstrings(kind))
-    lines = [f"## `[{section}{'.NAME' * (section == 'wells')}]`\n"]
-    lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
-    for name in sorted(kind.model_fields, key=list(meanings).index):
-        key, field = f"{section}.{name}", kind.model_fields[name]
-        cells = f"`{name}`{' ~' * keys.is_operating(key)}", _takes(key, field), _default(key, field)
-        lines.append(f"| {' | '.join(cells)} | {meanings[name]} |")
+def reference(name: str | None = None) -> str:
+    """All of it, or the part on one section or unit type."""
+    parts = _parts()
+    if name is None:
+        return "\n".join([_INTRODUCTION, *(_part(*part) for part in parts.values())])
+    aliases = {"injection_pump": "export_pump", "pump": "export_pump", "reservoirs": "reservoir"}
+    if found := parts.get(aliases.get(name, name)) or parts.get(f"units.{name}"):
+        return _part(*found)
+    if kind := unit_type(name):
+        return _part(f'`type = "{name}"`', "", kind.schema)
+    known = dict.fromkeys([*keys.sections(), "wells", *type_names()])
+    raise CaseError(f"there is no section or unit type {name}; {nearest(name, known)}")
+
+
+def _part(heading: str, lead: str, schema: type[Schema] | None) -> str:
+    lines = [f"## {heading}", *["", lead] * bool(lead)]
+    if schema:
+        fields, meanings = schema.model_fields, dict(_docstrings(schema))
+        inherited = Limits.model_fields if schema is UnitLimits else ()
+        lines += ["", "| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
+        for name in (name for name in fields if name not in inherited):
+            key, field = keys_of(schema)[name], fields[name]
+            cells = f"`{name}`{' ~' * key.is_operating}", _takes(key, field), _default(key, field)
+            lines.append(f"| {' | '.join(cells)} | {meanings.get(name, field.description or '')} |")
     return "\n".join(lines) + "\n"
 
 
@@ -51,6 +72,8 @@ def _docstrings(kind: type) -> Iterator[tuple[str, str]]:
     """A class's own keys first. Read here, since pydantic would read the source on every import."""
     seen = set()
     for owner in kind.__mro__[: kind.__mro__.index(Schema)]:
+        if owner.__module__.endswith(".registered"):  # made from a block, which describes them
+            continue
         (definition,) = ast.parse(inspect.getsource(owner)).body
         for field, text in pairwise(getattr(definition, "body", [])):
             is_documented = isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr)
@@ -59,26 +82,25 @@ def _docstrings(kind: type) -> Iterator[tuple[str, str]]:
                 yield name, " ".join(ast.literal_eval(text.value).split())
 
 
-def _takes(key: str, field: Any) -> str:
-    inside = list(keys.inside(field.annotation))
-    is_list = any(get_origin(part) is tuple for part in inside)
-    if quantity := keys.quantity(key):
+def _takes(key: Key, field: Any) -> str:
+    parts, is_list = list(inside(field.annotation)), key.is_list
+    if quantity := key.quantity:
         name = "a whole number" if quantity.whole else quantity.dimension.name
         return name.split(" ", 1)[1].removeprefix("plain ") + ", or a list" * is_list
-    if choices := [c for part in inside if get_origin(part) is Literal for c in get_args(part)]:
+    if choices := [c for part in parts if get_origin(part) is Literal for c in get_args(part)]:
         return "list of " * is_list + ", ".join(f'`"{choice}"`' for choice in choices)
     if is_list:
         return "rows, or a table's path"
-    if any(get_origin(part) is dict for part in inside):
+    if dict in key.kinds:
         return "table"
-    return "true or false" if bool in inside else "text"
+    return "true or false" if bool in key.kinds else "text"
 
 
-def _default(key: str, field: Any) -> str:
+def _default(key: Key, field: Any) -> str:
     if field.is_required():
         return "required"
     if field.default in (None, (), {}):
         return ""
-    if (quantity := keys.quantity(key)) and quantity.dimension.si:
+    if (quantity := key.quantity) and quantity.dimension.si:
         return shown(field.default, quantity.dimension)
     return f"`{json.dumps(field.default)}`"

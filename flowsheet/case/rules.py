@@ -1,161 +1,96 @@
-"""What a case's keys must satisfy together. "{well[depth]}" stands for the key with its value."""
+"""What a case's keys must satisfy together, and warnings on those that it cannot use."""
 
-import math
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from ..errors import nearest
 from ..inputs import quantities as q
+from ..inputs.document import entry_of, quote
 from ..inputs.vocabulary import CURRENCIES
-from . import completion, duct_rules, hub_rules, rotors
-from .checks import SLACK, has_section, ignored, is_given, needs, one_of, series
-from .sections import PER_STAGE
+from ..network import Network, too_many
+from ..nodes.registry import unit_for, units_of
+from . import shorthand, specifications
+from .settings import UnitLimits
 
-TANK_KEYS = ("initial_pressure", "gas_in_place", "gas_produced")
-
-
-def faults(case: Any) -> Iterator[str]:
-    yield from rotors.faults(case)
-    specifications = hub_rules.faults if case._hub else _specifications
-    for rule in (_source, _compression, specifications, subsurface_faults, _life, _cost):
-        yield from rule(case)
+_LIMITS = list(UnitLimits.model_fields)
+_OF_THE_SURFACE = _LIMITS[: _LIMITS.index("max_velocity")]
 
 
-def subsurface_faults(case: Any) -> Iterator[str]:
-    """Those that each well of a hub can have on its own."""
-    for rule in (duct_rules.faults, completion.faults, _tank):
-        yield from rule(case)
+def faults(case: Any) -> list[str]:
+    network = case._network
+    # A well that is shut in is checked too, but a reservoir that none feeds only key by key.
+    nodes = [node for node in network.nodes.values() if node.upstream or node.type == "source"]
+    found = _attributed(network, {node.name: unit_for(node, network).faults() for node in nodes})
+    found += shorthand.faults(network) if case.source else ()
+    return [*(found or specifications.faults(network)), *_studies(case, network)]
 
 
-def _source(case: Any) -> Iterator[str]:
-    yield from one_of(case, "source", "temperature", "vapor_fraction")
-    if case.heater:
-        yield from one_of(case, "heater", "duty", "outlet_temperature")
-        pairs = zip(series(case, "heater.duty"), series(case, "source.mass_flow"), strict=True)
-        if any(duty and flow == 0 for duty, flow in pairs):
-            yield "{heater[duty]} has no flow to heat: set it to zero where source.mass_flow is"
+def _attributed(network: Network, messages: Mapping[str, Iterable[str]]) -> list[str]:
+    """Each once. One on a key that wells share says which of them it concerns, unless all."""
+    owners: dict[str, list[str]] = {}
+    for name, texts in messages.items():
+        for text in dict.fromkeys(texts):
+            owners.setdefault(text, []).append(name)
+    count, found = sum(well.name in messages for well in network.wells), []
+    subjects = Counter(t.partition(": not used")[0] for t, names in owners.items() for _ in names)
+    for text, names in owners.items():
+        node, (subject, is_idle, _) = network.nodes[names[0]], text.partition(": not used")
+        is_own = f"{node.table}." in subject or text.startswith(f"Well {node.name} ")
+        if node.type != "well" or is_own or subjects[subject] >= count:
+            found.append(text)
+        elif not is_idle:  # a shared key need not be of use to every well
+            found.append(f"Well {', '.join(names)}: {text}")
+    return found
+
+
+def _studies(case: Any, network: Network) -> Iterator[str]:
+    def quoted(key: str) -> str:
+        return quote(case._document, key)
+
     if case.optimize.heat_pump_cop and case.optimize.waste_heat_weight is not None:
-        yield from one_of(case, "optimize", "heat_pump_cop", "waste_heat_weight")
-
-
-def _compression(case: Any) -> Iterator[str]:
-    inlet = ("source", "pressure")
-    for section in ("compression", "export_pump"):
-        if is_given(case, f"{section}.outlet_pressure"):
-            pairs = series(case, ".".join(inlet)), series(case, f"{section}.outlet_pressure")
-            if any(before > after * SLACK for before, after in zip(*pairs, strict=True)):
-                yield (
-                    f"{{{section}[outlet_pressure]}} is below its inlet, {{{inlet[0]}[{inlet[1]}]}}"
-                    f": raise it, or remove [{section}]"
-                )
-            inlet = (section, "outlet_pressure")
-    if not case.compression:
-        return
-    coolers = ("cooler_temperature", "cooler_temperatures")
-    is_cooled = any(is_given(case, f"compression.{name}") for name in coolers)
-    if is_cooled or "compression" not in rotors.centrifugal(case):
-        yield from one_of(case, "compression", *coolers)
-    stages = case.compression.stages
-    for key, count, which in zip(
-        PER_STAGE[:2], (stages - 1, stages), ("stage but the last", "stage"), strict=True
-    ):
-        if is_given(case, key) and any(len(point) != count for point in series(case, key)):
-            yield f"{{compression[{key.split('.')[1]}]}}: give {count}, one for each {which}"
-    keys = ("source.pressure", "compression.pressure_ratios", "compression.outlet_pressure")
-    points = zip(*(series(case, key) for key in keys), strict=True)
-    if any(r and high and low * math.prod(r) > high * SLACK for low, r, high in points):
-        yield (
-            "{compression[pressure_ratios]} pass {compression[outlet_pressure]} before the last "
-            "stage: lower them"
-        )
-
-
-def _specifications(case: Any) -> Iterator[str]:
-    pressures = [
-        f"{{{section}[{name}]}}"
-        for section, name in (("injection_pump", "outlet_pressure"), ("well", "wellhead_pressure"))
-        if is_given(case, f"{section}.{name}")
-    ]
-    if case.life and case.life.rate == "highest":
-        yield from needs(case, "as the start of its search, {life[rate]}", "source.mass_flow")
-    if len(pressures) == 2:
-        yield f"too many specifications: {' and '.join(pressures)}. Remove one of them"
-    elif is_given(case, "source.mass_flow"):
-        if pressures and case.reservoir:
-            yield (
-                f"too many specifications: {{source[mass_flow]}}, {pressures[0]} and [reservoir]. "
-                "Any two decide the third: remove one"
-            )
-    elif not case.reservoir:
-        yield "too few specifications: add source.mass_flow, or a [reservoir] to decide the rate"
-    elif case.injection_pump and not (pressures or _has_set_speed(case)):
-        yield (
-            "too few specifications: add source.mass_flow, or well.wellhead_pressure for the "
-            "injection pump to deliver"
-        )
-    elif not (case.well or case.completion):
-        yield "too few specifications: add source.mass_flow, or a [well] to resist the flow"
-
-
-def _has_set_speed(case: Any) -> bool:
-    return rotors.runs_at_given_speed(case, "injection_pump")
-
-
-def _tank(case: Any) -> Iterator[str]:
-    if not (tank := case.reservoir):
-        return
-    given = [name for name in TANK_KEYS if getattr(tank, name) is not None]
-    if is_given(case, "reservoir.pressure"):
-        if given:
-            yield (
-                f"too many specifications: {{reservoir[pressure]}} makes an open aquifer, and "
-                f"{{reservoir[{given[0]}]}} a tank. Remove the pressure, or {', '.join(given)}"
-            )
-        return
-    if not given:
-        yield f"too few specifications: add reservoir.pressure, or a tank's {', '.join(TANK_KEYS)}"
-        return
-    wanted = [f"reservoir.{name}" for name in (*TANK_KEYS, "temperature")]
-    if missing := list(needs(case, "a tank", *wanted)):
-        yield from missing
-        return
-    reachable = tank.gas_in_place * (1 - tank.heterogeneity * tank.water_influx)
-    shrinkage = tank.rock_compressibility + tank.water_compressibility * tank.water_saturation
-    if tank.gas_produced >= tank.gas_in_place:
-        yield "{reservoir[gas_produced]} must be less than {reservoir[gas_in_place]}: lower it"
-    elif tank.gas_produced >= reachable:
-        yield (
-            "{reservoir[gas_produced]} must be less than the part of {reservoir[gas_in_place]} "
-            f"that the invading water does not trap, {q.shown(reachable, q.GAS_VOLUME)}"
-        )
-    if shrinkage * tank.initial_pressure / (1 - tank.water_saturation) + tank.water_influx >= 1:
-        yield (
-            "{reservoir[rock_compressibility]}, {reservoir[water_compressibility]} and "
-            "{reservoir[water_influx]} would close all pores on depletion: check their units"
-        )
-    if tank.initial_pressure < 1e5 or tank.temperature < 250:
-        yield (
-            "{reservoir[initial_pressure]} at {reservoir[temperature]} describes no gas field: "
-            "check both units"
-        )
-    if tank.dissolution and not 275 <= tank.temperature <= 470:
-        yield (
-            "{reservoir[dissolution]} is modelled from 2 to 197 degC, not at "
-            "{reservoir[temperature]}: switch it off"
-        )
-
-
-def _life(case: Any) -> Iterator[str]:
-    if not case.life:
-        return
+        yield too_many(quoted("optimize.heat_pump_cop"), quoted("optimize.waste_heat_weight"))
     for key in case._schedule:
-        if not has_section(case, section := key.split(".")[0]):
-            yield f'life.schedule."{key}" has no [{section}] to act on: remove it, or add that'
-    if case.life.rate == "highest" and "source.mass_flow" in case._schedule:
-        yield (
-            'too many specifications: {life[rate]} and life.schedule."source.mass_flow". '
-            "Remove one of them"
+        if not has_table(case, table := key.rpartition(".")[0]):
+            yield f'life.schedule."{key}" has no [{table}] to act on: remove it, or add that'
+    if case.life and case.life.rate == "highest":
+        yield from network.metered.needs(
+            f"as the start of its search, {quoted('life.rate')}", "mass_flow"
         )
+        if network.rate_key in case._schedule:
+            yield too_many(quoted("life.rate"), f'life.schedule."{network.rate_key}"')
+    if not case.cost:
+        return
+    if len(used := currencies(case)) > 1:
+        yield f"[cost] mixes {' and '.join(used)}: give all prices in one currency"
+    if not (case.life or case.cost.lifetime):
+        yield "cost.lifetime is missing: [cost] without [life] needs it"
+    elif case.life and case.cost.lifetime:
+        both = f"{quoted('cost.lifetime')} and {quoted('life.duration')}"
+        yield f"too many specifications: {both}. Remove the first"
+
+
+def has_table(case: Any, table: str) -> bool:
+    """A hub has the sections that its wells and reservoirs share, written or not."""
+    is_shared = table in shorthand.SUBSURFACE and "wells" in case._document
+    return is_shared or entry_of(case._document, table) is not None
+
+
+def own_limit_faults(network: Network, owner: str, table: Mapping[str, Any]) -> Iterator[str]:
+    """In [limits.NAME]."""
+    if not (node := network.nodes.get(owner)):
+        yield f"[limits.{owner}] names no well, reservoir or unit; {nearest(owner, network.nodes)}"
+        return
+    for name in table:
+        key = f"limits.{owner}.{name}"
+        if name not in _LIMITS:
+            yield f"{key}: unknown key; {nearest(name, _LIMITS)}"
+        elif name == "max_reservoir_pressure" and node.type != "reservoir":
+            yield f"{key} is a reservoir's: put it under that one's name"
+        elif name in _OF_THE_SURFACE and node.type in ("well", "reservoir"):
+            advice = "use max_well_flow" if name == "max_mass_flow" else "put it under [limits]"
+            yield f"{key} does not concern a well or a reservoir: {advice}"
 
 
 def currencies(case: Any) -> list[str]:
@@ -165,30 +100,13 @@ def currencies(case: Any) -> list[str]:
     )
 
 
-def _cost(case: Any) -> Iterator[str]:
-    if not case.cost:
-        return
-    if len(used := currencies(case)) > 1:
-        yield f"[cost] mixes {' and '.join(used)}: give all prices in one currency"
-    if not case.life:
-        yield from needs(case, "[cost] without [life]", "cost.lifetime")
-    elif case.cost.lifetime:
-        yield "too many specifications: {cost[lifetime]} and {life[duration]}. Remove the first"
-
-
 def unused(case: Any) -> Iterator[str]:
-    """Warnings on what the case gives but the calculation cannot use."""
-    if hub := case._hub:
-        yield from hub_rules.unused(
-            case, {n: list(unused(w.case)) for n, w in hub.in_use().items()}
-        )
-    yield from completion.unused(case)
-    if case.reservoir and case.reservoir.initial_pressure is None:
-        names = ["rock_compressibility", "water_compressibility", "water_influx", "heterogeneity"]
-        names += ["water_saturation", "dissolution", "residual_gas"]
-        yield from ignored(case, "reservoir", names, "in an open aquifer")
-    yield from duct_rules.unused(case)
-    delivery = ("injection_pump.outlet_pressure", "well.wellhead_pressure")
-    has_duty = case.reservoir or _has_set_speed(case) or any(is_given(case, k) for k in delivery)
-    if case.injection_pump and not (has_duty or case._hub):
-        yield "The injection pump is idle: neither a reservoir nor a pressure sets its duty."
+    """Warnings on what the case gives but the calculation cannot use, and on what it assumes."""
+    network = case._network
+    yield from _attributed(network, {unit.name: unit.unused() for unit in units_of(network)})
+    yield from shorthand.unused(case, network)
+    for reservoir in network.reservoirs:
+        if not network.in_service(reservoir):
+            yield f"[{reservoir.table}] is not used: no open well feeds it."
+    if network.path[0]["composition"] and entry_of(case._document, "fluid.composition"):
+        yield f"fluid.composition: not used, since {network.path[0].key('composition')} is given."

@@ -1,4 +1,4 @@
-"""The sections that say what to do with the chain: limits, life, cost and optimization."""
+"""The sections that say what to do with the network: limits, life, cost and optimization."""
 
 from typing import Annotated, Any, Literal
 
@@ -75,6 +75,21 @@ class Limits(f.Schema):
     """It also ends a life."""
 
 
+class UnitLimits(Limits):
+    """[limits.NAME] takes the keys of [limits], and these."""
+
+    min_pressure: f.Pressure | None = None
+    """Wherever the unit delivers or holds the stream."""
+    max_pressure: f.Pressure | None = None
+    """In the same places."""
+    min_temperature: f.Temperature | None = None
+    """In the same places."""
+    max_temperature: f.Temperature | None = None
+    """In the same places."""
+    max_power: f.Power | None = None
+    """The unit's work and heat or, in a cooler, its duty."""
+
+
 class Life(f.Schema):
     duration: f.Duration
     """Of the injection."""
@@ -129,6 +144,6 @@ class Optimize(f.Schema):
     seed: f.Seed = 0
     """Of those points."""
     allocate: StrictBool = False
-    """Whether to divide the rate among a hub's wells through their chokes."""
+    """Whether to divide the rate among the wells through their chokes."""
     free: dict[str, Any] = {}  # noqa: RUF012
     """For each "section.key" to vary, its bounds or `{ choices = [...] }`."""

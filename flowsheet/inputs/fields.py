@@ -1,8 +1,10 @@
 """The kinds of value that a case's keys take, with their ranges."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any
+from functools import cache
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
@@ -47,6 +49,50 @@ class Schema(BaseModel):
     """A table of the case file, in SI units."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+_Kind = TypeVar("_Kind")
+# Can change from one time point to the next. All other keys hold for the whole life.
+Operating = Annotated[_Kind, "operating"]
+# A number that no study can free, schedule or fit.
+NoInput = Annotated[_Kind, "no input"]
+
+
+class Key(NamedTuple):
+    """What a schema declares about one of its keys. `kinds` are the types that it is made of."""
+
+    quantity: Quantity | None
+    is_input: bool
+    is_operating: bool
+    kinds: tuple[Any, ...]
+
+    @property
+    def is_list(self) -> bool:
+        """Whether it takes rows, or a value for each stage."""
+        return tuple in self.kinds
+
+
+def inside(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from inside(argument)
+
+
+@cache
+def keys_of(schema: type[Schema]) -> dict[str, Key]:
+    found = {}
+    for name, field in schema.model_fields.items():
+        parts = [*field.metadata, *inside(field.annotation)]
+        quantity = next((part for part in parts if isinstance(part, Quantity)), None)
+        is_input = quantity is not None and "no input" not in parts
+        kinds = tuple(get_origin(part) or part for part in parts)
+        found[name] = Key(quantity, is_input, "operating" in parts, kinds)
+    return found
+
+
+def quantity_of(kind: Any) -> Quantity:
+    """That of one of the kinds below."""
+    return get_args(kind)[1]
 
 
 Pressure = Annotated[float, Quantity(q.PRESSURE, least=100, most=8e8)]

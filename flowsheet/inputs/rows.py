@@ -15,7 +15,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RowFormat:
     """Marks a field as rows, read into dictionaries in SI units.
 
     A column holds a Quantity, one of several words, or any text (None). Each group in `required`

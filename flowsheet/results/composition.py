@@ -12,27 +12,13 @@ from ...properties.coverage import dry_fractions, is_pure
 from ...properties.errors import PropertyError
 from ...properties.fluid import Fluid
 from ...properties.water.content import stream_saturation
-from .. import measures as m
-from ..assembly import present
+from .. import released
+from ..model import Flowsheet
+from ..nodes.base import Probe
 from .fluid import fluid_entry
 
 Entry = dict[str, Any]
 
-# In the order of the flow. The check ends at the bottom of the well, since the rock is wet anyway.
-_PARTS: dict[str, tuple[m.Finder, ...]] = {
-    "source": (m.outlets("source", "at the source"),),
-    "compression": (
-        m.stages("properties_in", "suction"),
-        m.stages("properties_out", "discharge"),
-        m.outlets("compression", "after the compression"),
-    ),
-    "export_pump": (m.outlets("export_pump", "after the export pump"),),
-    "pipeline": (m.along("pipeline"),),
-    "injection_pump": (m.outlets("injection_pump", "after the injection pump"),),
-    "heater": (m.outlets("heater", "after the heater"),),
-    "wellhead": (m.wellheads,),
-    "well": (m.along("well"),),
-}
 WATER_NOTE = (
     "Equilibrium with fresh water, after Spycher et al. (2003). It is unchecked against "
     "measurements in liquid CO2, below 295 K, over hydrate and with impurities, where it may be "
@@ -44,33 +30,33 @@ _WATER_DOUBT = 0.7
 _FREE_WATER = {"liquid": "Liquid water", "ice": "Ice", "hydrate": "Hydrate"}
 
 
-def describe(model: Any) -> dict[str, Any]:
+def describe(sheet: Flowsheet) -> dict[str, Any]:
     """The result's keys that hold at all times."""
-    fluid = model.fs.fluid.fluid
+    fluid = sheet.fluid.fluid
     data = {"fluid": fluid_entry(fluid)}
-    if not is_pure(fluid.composition) and (found := capacity(model)):
+    if not is_pure(fluid.composition) and (found := capacity(sheet)):
         data["capacity"] = found
-    if parts := _tightest_by_part(model):
+    if parts := _tightest_by_part(sheet):
         content = fluid.composition["H2O"]
         worst = min(parts, key=_margin)
         data["water"] = {"content": content, **worst, "parts": parts, "note": WATER_NOTE}
     return data
 
 
-def read(model: Any, t: float) -> dict[str, Any]:
+def read(sheet: Flowsheet, t: float) -> dict[str, Any]:
     """The result's keys at one time."""
-    checked = [entry for entry in _water_along(model, t) if "margin" in entry]
+    checked = [entry for entry in _water_along(sheet, t) if "margin" in entry]
     return {"water_margin": min(map(_margin, checked))} if checked else {}
 
 
-def warnings(model: Any) -> Iterator[str]:
-    entries = [entry for t in model.fs.time for entry in _water_along(model, t)]
+def warnings(sheet: Flowsheet) -> Iterator[str]:
+    entries = [entry for t in sheet.time for entry in _water_along(sheet, t)]
     if unchecked := [entry for entry in entries if "margin" not in entry]:
         yield f"The water check leaves out states beyond its range, first {_where(unchecked[0])}."
     worst = min((entry for entry in entries if "margin" in entry), key=_margin, default=None)
     if not worst:
         return
-    content, most = model.fs.fluid.fluid.composition["H2O"], worst["saturation"]
+    content, most = sheet.fluid.fluid.composition["H2O"], worst["saturation"]
     kind = _FREE_WATER[worst["free_water"]]
     amounts = f"the stream has {content * 1e6:.4g} ppmv of water and holds {most * 1e6:.0f} there"
     if content > most:
@@ -79,12 +65,12 @@ def warnings(model: Any) -> Iterator[str]:
         yield f"{kind} may drop out {_where(worst)}, within the model's error: {amounts}."
 
 
-def capacity(model: Any) -> Entry | None:
+def capacity(sheet: Flowsheet) -> Entry | None:
     """The masses that take the tanks back to their initial pressures. It needs no solution."""
-    tanks = [unit for unit in present(model.fs, "reservoir") if hasattr(unit, "capacity")]
+    tanks = [unit.block for unit in sheet.reservoirs if unit.is_tank]
     if not tanks:
         return None
-    fluid = model.fs.fluid.fluid
+    fluid = sheet.fluid.fluid
     reference = fluid if is_pure(fluid.composition) else Fluid(model=fluid.model)
     stream, pure = (
         sum(max(tank.capacity(value(tank.initial_pressure), each), 0.0) for tank in tanks)
@@ -102,21 +88,28 @@ def _where(entry: Entry) -> str:
     return entry["place"] + (f" after {entry['time'] / YEAR:.3g} years" if entry["time"] else "")
 
 
-def _tightest_by_part(model: Any) -> list[Entry]:
-    entries = [e for t in model.fs.time for e in _water_along(model, t) if "margin" in e]
-    by_part = ([entry for entry in entries if entry["part"] == part] for part in _PARTS)
-    return [min(own, key=_margin) for own in by_part if own]
+def _tightest_by_part(sheet: Flowsheet) -> list[Entry]:
+    entries = [e for t in sheet.time for e in _water_along(sheet, t) if "margin" in e]
+    parts = dict.fromkeys(entry["part"] for entry in entries)
+    return [min((e for e in entries if e["part"] == part), key=_margin) for part in parts]
 
 
-def _water_along(model: Any, t: float) -> Iterator[Entry]:
-    """An entry for each site. One beyond the water model's range has no `margin`."""
-    fluid = model.fs.fluid.fluid
+def _probes(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Probe]]:
+    """By part. The check ends at the bottom of the well, since the rock is wet anyway."""
+    for unit in (unit for unit in sheet.path if unit.node.section != "choke"):
+        yield from ((released.result_name(unit.node), p) for p in unit.probes("stream", t))
+    for part, kind in (("wellhead", "wellhead"), ("well", "tubing")):
+        yield from ((part, p) for w in sheet.wells if w.is_open(t) for p in w.probes(kind, t))
+
+
+def _water_along(sheet: Flowsheet, t: float) -> Iterator[Entry]:
+    """An entry for each probe. One beyond the water model's range has no `margin`."""
+    fluid = sheet.fluid.fluid
     if "H2O" not in fluid.composition:
         return
-    for part, finders in _PARTS.items():
-        for site in (site for finder in finders for site in finder(model.fs, t)):
-            state = float(value(site.pressure)), float(value(site.enthalpy))
-            yield {"part": part, "place": site.place(), "time": float(t), **_water(fluid, *state)}
+    for part, probe in _probes(sheet, t):
+        state = float(value(probe.pressure)), float(value(probe.enthalpy))
+        yield {"part": part, "place": probe.place(), "time": float(t), **_water(fluid, *state)}
 
 
 @lru_cache(maxsize=4096)  # the result's keys and its warnings visit the same states

@@ -9,7 +9,7 @@ from typing import Any
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, hub_of, input_keys
 from ...flowsheet.case.checks import has_section, is_given
-from ...flowsheet.case.courses import route_of
+from ...flowsheet.nodes.pipe.routes import route_of
 from ...flowsheet.case.sections import CHAIN, MACHINES, RATE
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q

@@ -13,7 +13,7 @@ from ...flowsheet.errors import CaseError
 from ...properties.errors import PropertyError
 from ...properties.fluid import Fluid
 from ...units.errors import NoSolution
-from ..rotor_design import with_geometry
+from ...flowsheet.design.sizing import with_geometry
 from . import columns as c
 from .fitting import Fit, Trial
 from .intervals import CONFIDENCE, Spread, spread

@@ -15,7 +15,7 @@ from ...flowsheet.case.case import Case, as_written
 from ...flowsheet.case.rules import unused
 from ...flowsheet.errors import CaseError
 from ...flowsheet.layout import is_open, present
-from ...flowsheet.manifold import inflow
+from ...flowsheet.junctions import inflow
 from ...flowsheet.results.readout import stream_states
 from ...flowsheet.solver.program import Program
 from ...properties.errors import PropertyError

@@ -119,13 +119,13 @@ def optimize(
     units: Units = "metric",
 ) -> None:
     """Find the best values of [optimize.free] that meet all limits."""
-    from ..freedom import freedom_of
+    from ...flowsheet.case.design_variables import freedom_of
 
     freedom_of(loaded := _load(case, changes))
     save_case = save_case and _case_path(save_case, report)
     with reporting(report, units) as keep:
         with _output_to_stderr():
-            from .. import optimization
+            from ...flowsheet.design import optimum as optimization
 
             result = keep(optimization.optimize(loaded))
         try:
@@ -155,7 +155,7 @@ def envelope(
 ) -> None:
     """Find the feasible rates against reservoir pressure."""
     from ...flowsheet.case.keys import quantities
-    from ..freedom import envelope_case
+    from ...flowsheet.case.design_variables import envelope_case
 
     loaded, pressures = _load(case, changes), []
     envelope_case(loaded)

@@ -11,7 +11,7 @@ from ...flowsheet.case.keys import quantities
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.results.result import Result
 from ...properties.constants import YEAR
-from ..objectives import amount, describe
+from ...flowsheet.design.objectives import amount, describe
 from .reading import is_share, phase, words
 from .scales import METRIC, PERCENT, rounded
 from .summary_wells import at_start, fitting_tables, hub_histories, hub_tables

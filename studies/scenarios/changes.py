@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case
-from ...flowsheet.case.ducts import TABLE_KEYS
+from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from ...flowsheet.case.files import load_case, stream_of
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case
-from ...flowsheet.case.ducts import TABLE_KEYS
+from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from ...flowsheet.case.files import stream_of
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q

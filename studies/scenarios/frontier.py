@@ -14,12 +14,12 @@ from ...flowsheet.errors import CaseError
 from ...flowsheet.results.result import Result
 from ...properties.scaling import set_magnitude
 from ...units.errors import NoSolution
-from .. import objectives
-from ..continuous import attempts, design_of, pose
-from ..freedom import Bounds, freedom_of, with_design, with_inputs_for
-from ..optimization import optimize
-from ..problem import Problem
-from ..search import search_choices
+from ...flowsheet.design import objectives
+from ...flowsheet.optimizer.starts import attempts, design_of, pose
+from ...flowsheet.case.design_variables import Bounds, freedom_of, with_design, with_inputs_for
+from ...flowsheet.design.optimum import optimize
+from ...flowsheet.optimizer.problem import Problem
+from ...flowsheet.design.search import search_choices
 from ..simulation import simulated
 from .tradeoff import aimed
 

@@ -10,24 +10,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.environ import Constraint, Param, Var, value
 
-from ...flowsheet import limits
-from ...flowsheet.accuracy import coarse_mesh_warnings, disagreement, fits_its_meshes, stream_table
+from ...flowsheet.limits import constraints as limits
+from ...flowsheet.mesh_error import coarse_mesh_warnings, disagreement, fits_its_meshes, stream_table
 from ...flowsheet.assembly import set_input
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, hub_of
-from ...flowsheet.case.rotors import centrifugal
+from ...flowsheet.nodes.centrifugal import centrifugal
 from ...flowsheet.case.sections import RATE
 from ...flowsheet.case.timeline import given_value, is_given
-from ...flowsheet.guess import initialize
-from ...flowsheet.manifold import close_only, closed
+from ...flowsheet.initialization.start import initialize
+from ...flowsheet.junctions import close_only, closed
 from ...flowsheet.results import composition as impurities
 from ...flowsheet.results.readout import read
 from ...flowsheet.results.result import Result
 from ...flowsheet.solver import IpoptSolver
 from ...flowsheet.solving import check_source, construct, run
 from ...units.errors import NoSolution
-from ..life import plan
-from ..rotor_design import for_hardest_duty
+from ...flowsheet.life.ends import plan
+from ...flowsheet.design.sizing import for_hardest_duty
 from ..simulation import simulate
 from .changes import leaves
 

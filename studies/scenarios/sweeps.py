@@ -10,7 +10,7 @@ from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
 from ...flowsheet.results.columns import header
 from ...flowsheet.results.export import versions
-from ..freedom import freedom_of
+from ...flowsheet.case.design_variables import freedom_of
 from . import designs
 from .batches import Point, batched
 from .changes import Design, changed_case, input_cells

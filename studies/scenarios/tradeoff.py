@@ -9,7 +9,7 @@ from ...flowsheet.case.sections import RATE
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.results.columns import key_and_unit
 from ...units.errors import NoSolution
-from ..freedom import freedom_of
+from ...flowsheet.case.design_variables import freedom_of
 from .batches import Point
 from .running import Means, run
 from .store import Store

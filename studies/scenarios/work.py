@@ -88,7 +88,7 @@ def _result(mode: str, base: Any, changes: dict[str, Any], start: Any) -> tuple[
     if mode == "simulate":
         return _resolver().simulate(changed_case(base, changes), start)
     if mode == "optimize":
-        from ..optimization import optimize
+        from ...flowsheet.design.optimum import optimize
 
         return optimize(changed_case(base, changes, optimizing=True)), None
     from .frontier import front_point

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import route_marching as reference
 from co2chain.flowsheet import build_flowsheet, ducts, load_case
-from co2chain.flowsheet.case.duct_tables import trajectory
+from co2chain.flowsheet.nodes.pipe.tables import trajectory
 from co2chain.flowsheet.solver import IpoptSolver
 from co2chain.flowsheet.solving import construct, run
 from co2chain.studies import optimize, simulate

@@ -9,10 +9,10 @@ from scipy.optimize import brentq
 from ...properties.errors import PropertyError
 from ...properties.model import FluidModel
 from ...properties.sound import speed_of_sound
-from ..base import Stream
 from ..errors import NoSolution
-from .meanline import DEEP_SURGE, MeanLine
-from .options import NESTED, Impeller, Physics
+from ..stream import Stream
+from .meanline import MeanLine
+from .options import DEEP_SURGE, NESTED, Impeller, Physics
 from .sizing import design_flow_coefficient, shaped
 from .triangles import Duty
 

@@ -16,9 +16,6 @@ from .triangles import (
     slip_factor,
 )
 
-# Of the stall angle. Below it, the compressor code RadComp counts a stage as surging outright.
-DEEP_SURGE = 0.35
-
 
 def stall_angle(width_ratio: Any, mach: Any) -> Any:
     """The flow angle from the tangent below which flow reverses in a vaneless diffuser.

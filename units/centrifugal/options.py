@@ -12,6 +12,8 @@ SHAPE = (
     *("inlet_blade_angle", "tip_clearance"),
 )
 DIMENSIONS = ("impeller_diameter", *SHAPE)
+# Of the stall angle. Below it, the compressor code RadComp counts a stage as surging outright.
+DEEP_SURGE = 0.35
 
 
 class Physics(NamedTuple):

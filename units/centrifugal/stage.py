@@ -13,9 +13,10 @@ from pyomo.environ import units as u
 from ...properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ...properties.package import DENSITY, SPECIFIC_ENERGY
 from ...properties.sound import speed_of_sound
-from ..base import SAME_PRESSURE, InlineUnitData, Stream, guess, located
+from ..base import InlineUnitData
 from ..errors import NoSolution
 from ..ranges import FINITE, NOT_NEGATIVE, POSITIVE
+from ..stream import SAME_PRESSURE, Stream, guess, located
 from .matching import Matcher, Point, check_choke, check_surge
 from .meanline import MeanLine
 from .options import (
@@ -82,11 +83,6 @@ class CentrifugalStageData(InlineUnitData):
     declare_physics(CONFIG)
     CONFIG.declare("flow_coefficient", ConfigValue(FLOW_COEFFICIENT, domain=PositiveFloat))
     CONFIG.declare("bypass", ConfigValue(False, domain=Bool))
-    CONFIG.declare("label", ConfigValue("", domain=str, description="Its name in messages"))
-
-    @property
-    def label(self) -> str:
-        return self.config.label or super().label
 
     def build(self) -> None:
         super().build()

@@ -12,9 +12,9 @@ from pyomo.environ import units as u
 from scipy.optimize import brentq
 
 from ...properties.scaling import set_magnitude
-from ..base import Stream
 from ..compression import CompressionTrainData
 from ..errors import NoSolution
+from ..stream import Stream
 from .options import DEFAULTS
 from .sizing import FIRST_FLOW_COEFFICIENT
 from .stage import GEOMETRY, CentrifugalStage, declare_physics

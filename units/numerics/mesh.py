@@ -104,6 +104,13 @@ class Mesh:
         weights = _SLOPE_WEIGHTS[first + 2 - node]
         return sum(weight * values(first + 2 - i) for i, weight in enumerate(weights))
 
+    def skew(self, t: float) -> bool:
+        """Move every second edge halfway to the next. False if there is none to move."""
+        moved = [k for edges in self._edges_of for k in edges[1:-1:2]]
+        for k in moved:
+            self._edge[t, k] = (self._edge[t, k].value + self._edge[t, k + 1].value) / 2
+        return bool(moved)
+
     def place(
         self,
         t: float,

@@ -20,10 +20,11 @@ from ...properties.errors import PropertyError
 from ...properties.external import SmoothFunction
 from ...properties.package import DENSITY, MASS_FLOW, SPECIFIC_ENERGY
 from ...properties.pure.flash import MIN_PRESSURE
-from ..base import InlineUnitData, Stream, guess, unreachable
+from ..base import InlineUnitData
 from ..errors import NoSolution
 from ..machine import Pump
 from ..numerics.mesh import Mesh
+from ..stream import Stream, guess, unreachable
 from . import meshing, profile
 from .balances import Conditions, Local, gradients
 from .friction import friction_derivatives
@@ -335,6 +336,10 @@ class DuctData(InlineUnitData):
     def profile(self, t: float) -> list[dict[str, Any]]:
         """The state at every node, from the variables' values."""
         return profile.rows(self, t)
+
+    def stalls(self, t: float) -> list[float]:
+        """The positions where a slipping phase could run against the flow."""
+        return profile.stalls(self, t)
 
     def check_subsonic(self, t: float) -> None:
         """Raise NoSolution for a root of the equations that no real duct reaches."""

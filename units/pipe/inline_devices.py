@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 from pyomo.environ import value
 
 from ...properties.pure.flash import MIN_PRESSURE
-from ..base import SAME_PRESSURE, Stream, guess
 from ..errors import NoSolution
 from ..numerics.integration import CHOKING_MACH, Choked
+from ..stream import SAME_PRESSURE, Stream, guess
 from .balances import bernoulli_rise, mach_squared, orifice_drop
 from .route import Device
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ...properties.errors import PropertyError
-from ..base import Stream
 from ..errors import NoSolution
 from ..numerics.integration import CHOKING_MACH, Choked, Stopped, integrate
 from ..numerics.mesh import Array
+from ..stream import Stream
 from .balances import gradients, mach_squared
 from .inline_devices import InlineDevice
 from .route import Line, Span

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...properties.constants import GRAVITY
-from ..base import guess
 from ..numerics.mesh import Array
+from ..stream import guess
 from .marching import HEAT_CAPACITY, SpanTrace, Trace
 from .route import Span
 

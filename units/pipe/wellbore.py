@@ -8,8 +8,8 @@ from pyomo.environ import units as u
 from scipy.optimize import brentq
 
 from ...properties.pure.flash import MIN_PRESSURE
-from ..base import Stream, guess, located
 from ..errors import NoSolution
+from ..stream import Stream, guess, located
 from .duct import DuctData
 from .route import PipeSection
 

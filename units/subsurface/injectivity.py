@@ -6,8 +6,9 @@ from idaes.core import declare_process_block_class
 from pyomo.environ import units as u
 from pyomo.environ import value
 
-from ..base import IsenthalpicUnitData, Stream
+from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
+from ..stream import Stream
 
 if TYPE_CHECKING:
     LinearInflow: Any

@@ -14,10 +14,11 @@ from ...properties.constants import PRESSURE_SCALE
 from ...properties.errors import PropertyError
 from ...properties.pure.flash import MIN_PRESSURE
 from ...properties.scaling import set_magnitude
-from ..base import IsenthalpicUnitData, Stream, guess, located, unreachable
+from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
 from ..numerics.integration import Stopped, integrate
 from ..numerics.mesh import Array, Mesh
+from ..stream import Stream, guess, located, unreachable
 
 
 def inertial_coefficient(permeability: Any) -> Any:

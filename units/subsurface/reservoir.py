@@ -7,8 +7,9 @@ from idaes.core import declare_process_block_class
 from pyomo.environ import Param, value
 from pyomo.environ import units as u
 
-from ..base import Stream, UnitData, guess, located
-from ..ranges import NOT_NEGATIVE
+from ..base import UnitData
+from ..ranges import BELOW_ONE, NOT_NEGATIVE
+from ..stream import Stream, guess, located
 
 if TYPE_CHECKING:
     Aquifer: Any
@@ -27,6 +28,9 @@ class ReservoirData(UnitData):
         super().build()
         inlet = self.add_stream("inlet", "properties_in")
         self.add_input("pressure", u.Pa, "Mean pressure", per_time=True)
+        self.add_input(
+            "salinity", u.dimensionless, "Of the water, NaCl by mass", 0, within=BELOW_ONE
+        )
         self.add_unknown(
             "co2_stored",
             units=u.kg,

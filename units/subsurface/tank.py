@@ -23,9 +23,9 @@ from ...properties.package import DENSITY, SPECIFIC_ENERGY
 from ...properties.residual_gas import ResidualGas
 from ...properties.scaling import set_magnitude
 from ...properties.water.solubility import dissolved_derivatives
-from ..base import guess, located
 from ..errors import NoSolution
 from ..ranges import BELOW_ONE, FRACTION, NOT_NEGATIVE
+from ..stream import guess, located
 from .reservoir import STORED_MASS_SCALE, ReservoirData
 
 if TYPE_CHECKING:
@@ -73,7 +73,6 @@ class TankReservoirData(ReservoirData):
         self.add_input(
             "heterogeneity", ratio, "Gas trapped behind the water, A", 0, within=FRACTION
         )
-        self.add_input("salinity", ratio, "Mass fraction of NaCl in the water", 0, within=BELOW_ONE)
         self.add_unknown("co2_free", units=u.kg, magnitude=STORED_MASS_SCALE, doc="Not dissolved")
         # Enthalpy as the state lets a cold reservoir hold liquid and vapour together.
         self.add_unknown("enthalpy", units=SPECIFIC_ENERGY, magnitude=ENTHALPY_SCALE, doc="Of CO2")

@@ -15,7 +15,8 @@ from ....flowsheet.solving import CaseLike
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....units.errors import NoSolution
-from ... import optimization, simulation
+from ....flowsheet.design import optimum as optimization
+from ... import simulation
 from ...report.parts import Parts
 from ...report.scales import UnitSystem
 from ...study import Study

@@ -7,7 +7,7 @@ from ....flowsheet.errors import CaseError
 from ....properties.catalog import checked_model
 from ....properties.composition import COMPONENTS, check_range, checked_composition
 from ....properties.coverage import MIXTURE_MODELS, dry_fractions, is_pure
-from ...freedom import freedom_of
+from ....flowsheet.case.design_variables import freedom_of
 
 # A name, text such as "N2=4 %, Ar=1 %", or a composition.
 Impurity = str | Mapping[str, float | str]

@@ -12,12 +12,12 @@ from ....flowsheet.case.files import load_case
 from ....flowsheet.case.rules import unused
 from ....flowsheet.case.sections import RATE
 from ....flowsheet.layout import present
-from ....flowsheet.marching import TOO_LOW
+from ....flowsheet.initialization.marching import TOO_LOW
 from ....flowsheet.solving import construct
 from ....properties.fluid import Fluid
 from ....units.errors import NoSolution
 from ...field_cases import at_time, held_at, is_fed_directly
-from ...rotor_design import with_geometry
+from ....flowsheet.design.sizing import with_geometry
 from ...simulation import simulated
 from .cut_well import Bench
 from .result import NodalAnalysis

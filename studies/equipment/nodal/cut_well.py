@@ -12,13 +12,14 @@ from typing import Any
 
 from scipy.optimize import minimize_scalar
 
-from ....flowsheet import ducts, marching, rotors
+from ....flowsheet import ducts, rotors
+from ....flowsheet.initialization import marching
 from ....flowsheet.case.case import Case
 from ....flowsheet.completion import back_pressure
 from ....flowsheet.layout import present
 from ....flowsheet.results.readout import read
 from ....flowsheet.results.result import Result
-from ....flowsheet.shooting import Shots
+from ....flowsheet.initialization.shooting import Shots
 from ....flowsheet.solver import IpoptSolver
 from ....flowsheet.solving import (
     REFINEMENTS,
@@ -28,7 +29,7 @@ from ....flowsheet.solving import (
     solve_refined,
     stream_table,
 )
-from ....units.base import Stream
+from ....units.stream import Stream
 from ....units.errors import NoSolution
 
 _NOW = 0.0

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ....flowsheet.case import rotors
+from ....flowsheet.nodes import centrifugal as rotors
 from ....flowsheet.case.case import Case
 from ....flowsheet.case.files import load_case
 from ....flowsheet.case.keys import quantities

@@ -7,10 +7,10 @@ from ....flowsheet import rotors
 from ....flowsheet.case.case import Case
 from ....properties import Fluid
 from ....properties.errors import PropertyError
-from ....units.base import Stream, located
+from ....units.stream import Stream, located
 from ....units.centrifugal.matching import Matcher, Point
 from ....units.errors import NoSolution
-from ...rotor_design import for_hardest_duty, matched
+from ....flowsheet.design.sizing import for_hardest_duty, matched
 from .result import RotorStudy
 
 Row = dict[str, Any]

@@ -38,7 +38,7 @@ def size_rotors(case: CaseLike) -> RotorStudy:
     """
     given = inputs.case_with_rotor(case)
     from ....flowsheet import rotors
-    from ...rotor_design import sized
+    from ....flowsheet.design.sizing import sized
 
     built, model = sized(given)
     rows = rotors.read(model.fs, 0.0)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....flowsheet.case.case import Case, schedules
-from ....flowsheet.case.courses import route_of
+from ....flowsheet.nodes.pipe.routes import route_of
 from ....flowsheet.errors import CaseError
 from .inputs import Points
 

@@ -39,7 +39,7 @@ class Well:
 
 
 def no_state(error: PropertyError, depth: float) -> NoSolution:
-    from ....units.base import unreachable  # it imports IDAES, which a static column does without
+    from ....units.stream import unreachable
 
     return unreachable(error, f"in the well at a depth of {depth:.0f} m")
 

@@ -1,0 +1,163 @@
+"""The best design that meets a case's limits."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from pyomo.environ import value
+
+from ...units.errors import NoSolution
+from ..case.case import Case, design_variables, in_users_unit, is_given, network_of, users_unit
+from ..case.design_variables import Bounds, design_space, with_design, with_inputs_for
+from ..case.keys import as_written, numeric
+from ..case.objectives import amount, describe
+from ..errors import CaseError
+from ..inputs.quantities import step_of
+from ..life.highest_rate import require_bounded
+from ..model import Flowsheet
+from ..optimizer.conflict import diagnose
+from ..optimizer.problem import Problem
+from ..optimizer.starts import Attempt, attempts, from_most_room
+from ..simulation import Solution
+from . import sizing
+from .objectives import expression
+from .posing import design_of, pose
+from .search import is_exhaustive, search_choices
+
+_SAME_OPTIMUM = 1e-3
+_ROUNDS = 4  # of optimizing and simulating afresh
+
+
+class Candidate(NamedTuple):
+    """One combination of the listed values, with its continuous optimization."""
+
+    choice: dict[str, float]
+    problem: Problem
+    attempts: list[Attempt]
+
+    @property
+    def score(self) -> tuple[float, float]:
+        best = self.attempts[0]
+        return sum(best.short.values()), self.problem.sense * best.goal
+
+
+def optimize(given: Case, hold: Mapping[str, float]) -> Solution:
+    """A fresh simulation of the best design, at which other objectives reach the levels held."""
+    case, bounds, choices = design_space(given)
+    best, tried = _best_candidate(case, bounds, choices, hold)
+    problem, short, rate = best.problem, best.attempts[0].short, network_of(case).rate_key
+    if short:
+        if not (attempt := from_most_room(problem, short)):
+            raise diagnose(problem, short)
+        best.attempts.insert(0, attempt)
+
+    for _ in range(_ROUNDS):
+        problem.polish()
+        design = design_of(problem)
+        if rate in bounds and rate not in design_variables(given):
+            require_bounded(problem)
+        sheet, result = sizing.simulate(with_design(problem.sheet.case, design))
+        is_met = all(limit["satisfied"] for limit in result["limits"])
+        if is_met and sheet.refinement <= problem.sheet.refinement:
+            break
+        problem = pose(sheet.case, bounds, hold, max(sheet.refinement, problem.sheet.refinement))
+        if short := problem.solve():
+            raise diagnose(problem, short)
+    else:
+        message = "The optimum found does not meet the limits when simulated afresh."
+        raise NoSolution("not converged", f"{message} Narrow the bounds in [optimize.free].")
+
+    design |= best.choice | sizing.bounded_results(sheet)
+    values = [attempt.goal for attempt in best.attempts if not attempt.short]
+    agree = max(values) - min(values) <= _SAME_OPTIMUM * abs(values[0])
+    report: dict[str, Any] = {
+        "status": "optimal",
+        "design": {key: design[key] for key in (*design_variables(given), *design)},
+        "objective": _objective(given, sheet),
+        "binding": list(_binding(given, problem)),
+        "starts": {"values": values, "agree": agree},
+    }
+    warnings = []
+    if not agree and given.optimize.starts > 1:
+        spread = " to ".join(amount(given, end(values)) for end in (min, max))
+        warnings.append(f"The starting points reach different optima, {spread}; this is the best.")
+    if choices:
+        report["search"] = {"exhaustive": is_exhaustive(choices), "tried": tried}
+    return Solution(sheet, result._with(warnings=warnings, **report))
+
+
+def _best_candidate(
+    case: Case, bounds: Bounds, choices: dict[str, Sequence[float]], hold: Mapping[str, float]
+) -> tuple[Candidate, list[dict[str, Any]]]:
+    best: Candidate | None = None
+    tried: list[dict[str, Any]] = []
+    failures: list[Exception] = []
+
+    def score(choice: dict[str, float]) -> tuple[float, float]:
+        nonlocal best
+        try:
+            chosen = case.updated({key: as_written(case, key, x) for key, x in choice.items()})
+            problem = pose(with_inputs_for(chosen, bounds), bounds, hold)
+            for key in (key for key in choice if not is_given(problem.sheet.case, key)):
+                raise CaseError(f'optimize.free."{key}" follows from the rest: give it bounds')
+            found = attempts(problem, case.optimize.starts, case.optimize.seed)
+        except (CaseError, NoSolution) as failure:
+            failures.append(failure)
+            tried.append({"design": choice, "objective": None, "failure": str(failure)})
+            return math.inf, math.inf
+        candidate, (short, goal, _) = Candidate(choice, problem, found), found[0]
+        failed = f"cannot meet {', '.join(short)}" if short else None
+        tried.append({"design": choice, "objective": None if short else goal, "failure": failed})
+        if best is None or candidate.score < best.score:
+            best = candidate
+        return candidate.score
+
+    search_choices(choices, {key: case[key] for key in choices}, score)
+    if best is None:
+        raise failures[0]
+    return best, tried
+
+
+def _objective(given: Case, sheet: Flowsheet) -> dict[str, Any]:
+    """The objective's value, beside that of the case as given."""
+    best = float(value(expression(sheet, given.optimize.objective)))
+    report: dict[str, Any] = {"name": given.optimize.objective, "value": best}
+    try:
+        baseline, result = sizing.simulate(given)
+        before = float(value(expression(baseline, given.optimize.objective)))
+    except (NoSolution, ZeroDivisionError):
+        return report | {"as_given": None, "saving": None, "violated_as_given": None}
+    return report | {
+        "as_given": before,
+        "saving": describe(given).sense * (before - best),
+        "violated_as_given": [
+            limit["name"] for limit in result["limits"] if not limit["satisfied"]
+        ],
+    }
+
+
+def _binding(case: Case, problem: Problem) -> Iterator[dict[str, Any]]:
+    """What holds the optimum back, with the objective's slope against each bound."""
+
+    def entry(kind: str, name: str, key: str, bound: float, price: float) -> dict[str, Any]:
+        size, unit = step_of(numeric(case, key).dimension, users_unit(case, key))
+        if size > abs(bound) / 2 > 0 and not key.endswith(("margin", "superheat", "subcooling")):
+            steps = 10 ** math.floor(math.log10(abs(bound) / size / 2))
+        else:
+            steps = 1
+        step = f"{steps:g} {unit}".strip()
+        verb = "saves" if problem.sense > 0 else "gains"
+        effect = amount(case, abs(price) * size * steps, 3)
+        where = f"{kind} of {in_users_unit(case, key, bound)}"
+        if kind == "limit":
+            text = f"{name} ({in_users_unit(case, key, bound)}): {step} tighter costs {effect}"
+        else:
+            text = f"{name} ({where}): {step} more room {verb} {effect}"
+        return {"kind": kind, "name": name, "bound": bound, "shadow_price": price, "text": text}
+
+    for name, price in problem.limit_prices().items():
+        yield entry("limit", name, f"limits.{name}", problem.stated[name], price)
+    for key, side, bound, price in problem.bound_prices():
+        yield entry(f"{side} bound", key, key, bound, price)
+    for text in problem.validity.binding():
+        yield {"kind": "physics", "name": text, "bound": None, "shadow_price": None, "text": text}

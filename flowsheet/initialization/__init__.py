@@ -1,0 +1,1 @@
+"""Starting values for all variables, by marching and shooting."""

@@ -1,0 +1,265 @@
+"""Flow allocation: how the rate divides among wells.
+
+Each well needs some wellhead pressure for its rate. Flow moves from the wells that need more to
+those that need less, as it would after a disturbance. A well that loses all its flow is closed.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ...units.errors import NoSolution
+from ...units.stream import Stream, guess
+from ..model import Flowsheet
+from ..nodes.well import DEAD_FLUX
+from .marching import arrival, first_target, supply
+from .shooting import TOO_FAST, TOO_LOW, Shots
+
+_MOST_ROUNDS = 60
+_SAME_RATE, _SAME_NEED, _SAME_ENTHALPY = 5e-5, 150.0, 2.0  # relative; Pa; J/kg
+_TYPICAL_FLUX = 2500.0  # kg/m²/s in tubing
+_FLATTEST = 0.01  # of the need, for a doubling of the rate
+
+
+@dataclass(eq=False)
+class _Well:
+    unit: Any
+    rate: float
+    need: float  # the wellhead pressure for that rate
+    slope: float = 0.0  # of the need against the rate; 0 until known
+    gain: float = 1.0  # of the surplus at the bottom against the wellhead pressure
+    tried: tuple[float, float] | None = None  # the last rate, with its need
+    doubt: NoSolution | None = None
+
+    @property
+    def control(self) -> str:
+        return self.unit.control
+
+    @property
+    def stiffness(self) -> float:
+        """A need that falls with the rate is unstable, and counts as all but flat."""
+        return max(self.slope or 0.5 * self.need / self.rate, _FLATTEST * self.need / self.rate)
+
+
+def allocate(sheet: Flowsheet, t: float) -> NoSolution | None:
+    """Initialize a flowsheet whose rate divides, at one time. Returns a doubt, as a Root has."""
+    rate = sheet.rate(t)
+    wells = _starting_wells(sheet, t, rate.value if rate.fixed else None)
+    for unit in sheet.wells:
+        unit.dead.discard(t)
+    target = _Allocation(sheet, t, wells).settle() if wells else None
+    guess(rate, sum(well.rate for well in wells))
+    manifold = supply(sheet, t, arrival(sheet, t, keep=True), target, keep=True)
+    sheet.check_directions(t, wells=False)
+    shut = {(unit.name, t) for unit in sheet.wells} - {(well.unit.name, t) for well in wells}
+    sheet.close_only({pair for pair in sheet.closed if pair[1] != t} | shut)
+    _fill(sheet, t, wells)
+    for well in wells:
+        unit = well.unit
+        guess(unit.state("wellhead", t).pressure, well.need)
+        unit.guess_rock(t, unit.march(t, manifold._replace(flow=well.rate), keep=True))
+        if well.control == "share":
+            guess(sheet.block.rate_per_share[t], well.rate / unit.block.share[t].value)
+    sheet.check_directions(t)
+    return next((well.doubt for well in wells if well.doubt), None)
+
+
+def _starting_wells(sheet: Flowsheet, t: float, total: float | None) -> list[_Well]:
+    """Those that may flow, at the rates of an earlier guess or else by their tubing's area."""
+    known, wells = sheet.known_time(t), []
+    for unit in sheet.wells if total != 0 else ():
+        held = unit.block.component(unit.control)
+        if not unit.is_due(sheet.elapsed[t]) or (held is not None and held[t].value <= 0):
+            continue
+        well = _Well(unit, _TYPICAL_FLUX * unit.flow_area, 0.0)
+        if known is not None and unit.is_open(known) and unit.inflow(known).value > 0:
+            well.rate = unit.inflow(known).value
+            well.need = unit.state("wellhead", known).pressure.value
+            well.slope, well.gain = unit.slopes
+        if held is not None:
+            well.rate = held[t].value
+        wells.append(well)
+    return wells if total is None else _fitted(wells, total)
+
+
+def _fitted(wells: list[_Well], total: float) -> list[_Well]:
+    """Scale the rates of the wells that take the rest, so that all add up."""
+    takers = [well for well in wells if well.control in ("open", "share")]
+    held = [well for well in wells if well.control == "mass_flow"]
+    rest = total - sum(well.rate for well in held)
+    if rest < -1e-9 * total:
+        message = f"The wells' own rates add up to more than the {total:.4g} kg/s that arrive."
+        raise NoSolution("no injection", message)
+    if total and not (takers and rest > 1e-9 * total):
+        raise NoSolution(
+            "no injection",
+            f"No open well is left to take the {rest:.4g} kg/s that remain. Open one."
+            if not takers
+            else "The wells' own rates leave nothing for the others. Remove the total rate, and "
+            "shut those in.",
+        )
+    pressed = sum(well.rate for well in wells if well.control == "wellhead_pressure")
+    scale = max(rest - pressed, 0.01 * rest) / sum(well.rate for well in takers) if total else 0
+    for well in takers:
+        well.rate *= scale
+    return wells
+
+
+def _fill(sheet: Flowsheet, t: float, wells: list[_Well]) -> None:
+    for unit in sheet.reservoirs:
+        flow = sum(well.rate for well in wells if well.unit.reservoir is unit)
+        guess(unit.state("inlet", t).pressure, unit.block.fill(t, flow))
+
+
+class _Allocation:
+    """Newton's method on the rates, with each well's slope from its last two trials."""
+
+    def __init__(self, sheet: Flowsheet, t: float, wells: list[_Well]) -> None:
+        self._sheet, self._t, self._wells = sheet, t, wells
+        self._rate = sheet.rate(t)
+        self._arrivals: list[Stream] = []
+        self._too_much = math.inf  # the least total rate that the pipeline could not carry
+
+    def _set_by(self, *controls: str) -> list[_Well]:
+        return [well for well in self._wells if well.control in controls]
+
+    def settle(self) -> float:
+        """Adjust the wells, removing dead ones, and return the manifold's pressure."""
+        target = max(well.need for well in self._wells)
+        for _ in range(_MOST_ROUNDS):
+            upstream = self._arrival()
+            target = target or first_target(self._sheet, upstream)
+            manifold = supply(self._sheet, self._t, upstream, target)
+            _fill(self._sheet, self._t, self._wells)
+            if not all([self._find_need(well, manifold) for well in self._wells]):  # noqa: C419
+                self._refit()
+                continue
+            target = self._target(manifold)
+            steps = self._steps(target)
+            after = supply(self._sheet, self._t, self._arrivals[-1], target).enthalpy
+            if not any(steps) and abs(after - manifold.enthalpy) < _SAME_ENTHALPY:
+                break
+            self._move(steps, target)
+        for well in self._wells:
+            well.unit.slopes = well.slope, well.gain
+        return target
+
+    def _arrival(self) -> Stream:
+        """At the regulator. Rates that the path cannot carry are cut, if they are free."""
+        if self._rate.fixed and self._arrivals:
+            return self._arrivals[-1]
+        free = self._set_by("open", "wellhead_pressure")
+        while True:
+            total = sum(well.rate for well in self._wells)
+            if self._arrivals and free:  # near choking, a tangent overshoots by far
+                excess = total - (self._arrivals[-1].flow + self._too_much) / 2
+                share = min(max(1 - excess / sum(well.rate for well in free), 0.1), 1)
+                for well in free:
+                    well.rate *= share
+            guess(self._rate, total := sum(well.rate for well in self._wells))
+            try:
+                self._arrivals.append(arrival(self._sheet, self._t))
+                return self._arrivals[-1]
+            except NoSolution as failure:
+                if self._rate.fixed or failure.cause not in TOO_FAST:
+                    raise
+                is_stuck = self._arrivals and total < 1.0001 * self._arrivals[-1].flow
+                if is_stuck or all(_is_dying(well) for well in free):
+                    raise
+            self._too_much = total
+            for well in () if self._arrivals else free:
+                well.rate *= 0.7
+
+    def _find_need(self, well: _Well, manifold: Stream) -> bool:
+        """False if the well cannot take its rate at any pressure, which is then cut."""
+        unit, t = well.unit, self._t
+
+        def surplus(pressure: float) -> float:
+            return unit.surplus(t, unit.descend(t, Stream(well.rate, pressure, manifold.enthalpy)))
+
+        shots, start = Shots(surplus, TOO_LOW), well.need or manifold.pressure
+        try:
+            if well.need and (found := shots.near(start, well.gain)):
+                (well.need, well.gain), well.doubt = found, None
+            else:
+                root = shots.pressure(start, 0.02 if well.need else 0.3)
+                if not root.is_found:
+                    raise shots.unbalanced(root.aim, unit.node.title)
+                well.need, well.doubt, _ = root
+        except NoSolution as failure:
+            if well.control in ("mass_flow", "share") or _is_dying(well):
+                raise NoSolution(failure.cause, _naming(unit.node.title, failure)) from None
+            well.rate, well.need, well.tried = well.rate / 2, 0.0, None
+            return False
+        if well.tried and abs(change := well.rate - well.tried[0]) > 1e-3 * well.rate:
+            well.slope = (well.need - well.tried[1]) / change
+        well.tried = well.rate, well.need
+        return True
+
+    def _goal(self, well: _Well, target: float) -> float:
+        is_own = well.control == "wellhead_pressure"
+        return well.unit.state("wellhead", self._t).pressure.value if is_own else target
+
+    def _target(self, manifold: Stream) -> float:
+        """The manifold's pressure at which the wells' tangents take what arrives."""
+        if not (opened := self._set_by("open")):
+            most = max(self._goal(well, well.need) for well in self._wells)
+            return most if self._sheet.regulator else manifold.pressure
+        pressed = self._set_by("wellhead_pressure")
+        more = sum(_bounded(w, (self._goal(w, 0) - w.need) / w.stiffness) for w in pressed)
+        uptake = sum(1 / well.stiffness for well in opened)
+        weighted = sum(well.need / well.stiffness for well in opened)
+        if self._rate.fixed:
+            return (weighted - more) / uptake
+        sag = 0.0  # of the supply's pressure against the total rate
+        last, *earlier = reversed(self._arrivals)
+        apart = next((a for a in earlier if abs(a.flow - last.flow) > 1e-4 * last.flow), None)
+        if apart and manifold.pressure == last.pressure:
+            sag = max((apart.pressure - last.pressure) / (last.flow - apart.flow), 0)
+        return (manifold.pressure + sag * (weighted - more)) / (1 + sag * uptake)
+
+    def _steps(self, target: float) -> list[float]:
+        """The change of each well's rate; zero where it has settled."""
+        steps = []
+        for well in self._wells:
+            miss = self._goal(well, target) - well.need
+            step = miss / well.stiffness if well.control in ("open", "wellhead_pressure") else 0.0
+            is_settled = abs(step) < _SAME_RATE * well.rate or abs(miss) < _SAME_NEED
+            steps.append(0.0 if is_settled else step)
+        return steps
+
+    def _move(self, steps: list[float], target: float) -> None:
+        for well, step in zip(list(self._wells), steps, strict=True):
+            is_last = self._rate.fixed and self._set_by("open") == [well]
+            if step < 0 and _is_dying(well) and not is_last:
+                self._wells.remove(well)
+                well.unit.dead.add(self._t)
+                short = well.need - self._goal(well, target)
+            well.rate += _bounded(well, step)
+        if not self._wells:
+            raise NoSolution(
+                "no injection",
+                f"The pressure is too low for any well to inject: {well.unit.node.title} is "
+                f"{short / 1e5:.3g} bar short at its wellhead. Raise it.",
+            )
+        self._refit()
+        for well in self._wells:
+            if well.tried:
+                expected = well.need + well.slope * (well.rate - well.tried[0])
+                well.need = min(max(expected, 0.7 * well.need), 1.5 * well.need)
+
+    def _refit(self) -> None:
+        if self._rate.fixed and self._set_by("open"):
+            _fitted(self._wells, self._rate.value)
+
+
+def _bounded(well: _Well, step: float) -> float:
+    return min(max(step, -0.6 * well.rate), well.rate)
+
+
+def _is_dying(well: _Well) -> bool:
+    return well.rate < DEAD_FLUX * well.unit.flow_area
+
+
+def _naming(title: str, failure: NoSolution) -> str:
+    return str(failure) if title in str(failure) else f"In {title}: {failure}"

@@ -1,0 +1,106 @@
+"""Marching along the path, in which a regulator's setting is aimed at or searched for."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ...units.errors import NoSolution
+from ...units.stream import Stream
+from ..model import Flowsheet
+from ..regulators import Regulator
+from .shooting import CLOSE_ENOUGH, LOWEST_PRESSURE, TOO_LOW, Shots
+
+# Where searches start that have nothing better: in a dense phase, and for a boiling source.
+_DENSE, _BOILING = 1e7, 3e6
+_FIRST_RATIO = 1.2  # of a machine that must run
+
+
+def march(sheet: Flowsheet, t: float, units: Sequence[Any], keep: bool = False) -> Stream:
+    """From the source through these, the first units of the path."""
+    stream = Stream(sheet.rate(t).value, math.nan, math.nan)
+    inner = {r.machine.name: r for r in sheet.regulators if not r.serves_the_end}
+    passed: Sequence[Any] = ()
+    for unit in units:
+        if regulator := inner.get(unit.name):
+            target = regulator.valve.state("outlet", t).pressure.value
+            stream, passed = deliver(regulator, t, stream, target, keep), regulator.units
+        elif unit not in passed:
+            stream = unit.march(t, stream, keep)
+    return stream
+
+
+def arrival(sheet: Flowsheet, t: float, keep: bool = False) -> Stream:
+    """What reaches the regulator that serves the end of the path or, without one, that end."""
+    served = len(sheet.regulator.units) if sheet.regulator else 0
+    return march(sheet, t, sheet.path[: len(sheet.path) - served], keep)
+
+
+def at_aim(regulator: Regulator, t: float, inlet: Stream, aim: float, keep: bool = False) -> Stream:
+    """Through a regulator's units, with one number for its setting.
+
+    That is its outlet pressure. Where a machine may idle, an aim below the inlet's pressure has
+    the valve keep that share of its own.
+    """
+    machine, valve, stream = regulator.machine, regulator.valve, inlet
+    for unit in regulator.units:
+        if unit is machine:
+            unit.aim(t, max(aim, inlet.pressure) if unit.is_switched else aim)
+        elif unit is valve:
+            unit.aim(t, stream.pressure * min(aim / inlet.pressure, 1) if machine else aim)
+        stream = unit.march(t, stream, keep)
+    return stream
+
+
+def present_aim(regulator: Regulator, t: float) -> float:
+    """The one that the variables' values stand for."""
+    first, *valve = (unit for unit in regulator.members if unit in regulator.units)
+    aim = first.state("outlet", t).pressure.value
+    for unit in valve:
+        aim *= unit.state("outlet", t).pressure.value / unit.state("inlet", t).pressure.value
+    return aim
+
+
+def first_aim(regulator: Regulator, inlet: Stream) -> float:
+    machine = regulator.machine
+    if machine and not machine.direction:
+        return _DENSE if machine.node.has("temperature") else _BOILING
+    return inlet.pressure * (_FIRST_RATIO if machine and not machine.is_switched else 1)
+
+
+def _is_isobaric(regulator: Regulator) -> bool:
+    return all(unit.is_isobaric for unit in regulator.units if unit not in regulator.members)
+
+
+def deliver(regulator: Regulator, t: float, inlet: Stream, target: float, keep: bool) -> Stream:
+    """With the aim that ends at this pressure, or above it where a machine can only idle."""
+    if _is_isobaric(regulator):
+        return at_aim(regulator, t, inlet, target, keep)
+    target += CLOSE_ENOUGH  # so that no valve after it comes out reversed
+    shots = Shots(lambda aim: at_aim(regulator, t, inlet, aim).pressure - target, TOO_LOW)
+    can_drop = regulator.valve in regulator.units or not regulator.machine.is_switched
+    aim, _, is_found = shots.pressure(target, 0.1, LOWEST_PRESSURE if can_drop else inlet.pressure)
+    if not is_found and (can_drop or shots.at(aim) < 0):
+        raise shots.unbalanced(aim, regulator.units[-1].node.title)
+    return at_aim(regulator, t, inlet, aim, keep)
+
+
+def first_target(sheet: Flowsheet, upstream: Stream) -> float:
+    """A pressure to try at the end of the path, before the wells' needs are known."""
+    if not sheet.regulator:
+        return upstream.pressure
+    return first_aim(sheet.regulator, upstream) if _is_isobaric(sheet.regulator) else _DENSE
+
+
+def supply(
+    sheet: Flowsheet, t: float, upstream: Stream, target: float | None, keep: bool = False
+) -> Stream:
+    """At the end of the path, from the `arrival`. Without a target, the regulator idles."""
+    if not (regulator := sheet.regulator):
+        return upstream
+    if target is not None:
+        return deliver(regulator, t, upstream, target, keep)
+    if regulator.machine is sheet.source:
+        key = sheet.source.node.key("pressure")
+        message = f"While no well flows, nothing decides the source's pressure: give {key}."
+        raise NoSolution("no injection", message)
+    return at_aim(regulator, t, upstream, upstream.pressure, keep)

@@ -1,0 +1,160 @@
+"""Initialization: march from the source, and shoot for the pressure that the end takes.
+
+Marching also finds where an impossible case fails, which the simultaneous solve cannot say.
+"""
+
+from ...units.errors import NoSolution
+from ...units.stream import SAME_PRESSURE, Stream, guess
+from ..model import Flowsheet
+from .allocation import allocate
+from .marching import arrival, at_aim, first_aim, present_aim, supply
+from .shooting import (
+    HIGHEST_PRESSURE,
+    LOWEST_PRESSURE,
+    TOO_FAST,
+    TOO_LOW,
+    Root,
+    Shots,
+    outward,
+)
+
+HIGHEST_FLUX = 1e5  # kg/m²/s: liquid at 100 m/s
+_HIGHEST_RATE, LOWEST_RATE = 1e4, 1e-3
+
+
+def initialize(sheet: Flowsheet) -> Flowsheet:
+    """Guess all variables from the inputs, and lay the meshes. Raises NoSolution if impossible."""
+    with sheet.inputs_fixed():
+        for t in sheet.time:
+            initialize_time(sheet, t)
+    return sheet
+
+
+def initialize_time(sheet: Flowsheet, t: float) -> None:
+    doubt = allocate(sheet, t) if sheet.divides else _in_series(sheet, t)
+    sheet.check_rotors(t)
+    if doubt and _is_at_an_edge(sheet, t):
+        raise doubt
+    sheet.doubts[t] = doubt
+
+
+def _in_series(sheet: Flowsheet, t: float) -> NoSolution | None:
+    """A path that ends in at most one well. Returns a doubt, as a Root has."""
+    rate, regulator, doubt = sheet.rate(t), sheet.regulator, None
+    if not rate.fixed:
+        found, doubt, _ = _find_rate(sheet, t)
+        guess(rate, found)
+    stream = arrival(sheet, t, keep=True)
+    fill(sheet, t)
+    if sheet.is_at_rest(t):
+        bottom = sheet.wells[0].guess_standing(t, supply(sheet, t, stream, None, keep=True))
+        sheet.check_directions(t)
+    else:
+        if regulator and sheet.wells and sheet.wells[0].control != "open":
+            wellhead = sheet.wells[0].state("wellhead", t).pressure.value
+            stream = supply(sheet, t, stream, wellhead, keep=True)
+        elif regulator:
+            aim, doubt, _ = _find_aim(sheet, t, stream)
+            stream = at_aim(regulator, t, stream, aim, keep=True)
+        bottom = to_the_end(sheet, t, stream, keep=True)
+    try:
+        into_the_reservoir(sheet, t, bottom)
+    except NoSolution as failure:
+        raise (doubt if doubt and _is_at_an_edge(sheet, t) else failure) from None
+    return doubt
+
+
+def fill(sheet: Flowsheet, t: float) -> None:
+    for reservoir in sheet.reservoirs:
+        reservoir.block.fill(t, sheet.rate(t).value)
+
+
+def to_the_end(sheet: Flowsheet, t: float, stream: Stream, keep: bool = False) -> Stream:
+    """From the end of the path to the bottom of its well, if it has one."""
+    sheet.check_directions(t, wells=False)
+    for well in sheet.wells:
+        wellhead = well.choke.march(t, stream)
+        sheet.check_directions(t)
+        stream = well.descend(t, wellhead, keep)
+    return stream
+
+
+def into_the_reservoir(sheet: Flowsheet, t: float, bottom: Stream) -> None:
+    for reservoir in sheet.reservoirs:
+        sheet.wells[0].guess_rock(t, bottom).write_to(reservoir.state("inlet", t))
+
+
+def _surplus(sheet: Flowsheet, t: float, stream: Stream) -> float:
+    return (sheet.wells or sheet.path)[-1].surplus(t, to_the_end(sheet, t, stream))
+
+
+def surplus_at_rate(sheet: Flowsheet, t: float, rate: float) -> float:
+    """The pressure that reaches the end, less the one that it takes. Raises NoSolution."""
+    sheet.rate(t).set_value(rate)
+    stream = arrival(sheet, t)
+    fill(sheet, t)
+    return _surplus(sheet, t, stream)
+
+
+def _is_at_an_edge(sheet: Flowsheet, t: float) -> bool:
+    """Whether the last good shot all but fails too, as its neighbour did."""
+    freezing = sheet.fluid.fluid_model.freezing_temperature
+    return not any(well.has_tubing for well in sheet.wells) or any(
+        row["mach"] > 0.9 or row["temperature"] < freezing(row["pressure"]) + 0.1
+        for unit in sheet.pipes
+        if unit.is_open(t)
+        for row in unit.pipe.profile(t)
+    )
+
+
+def _find_aim(sheet: Flowsheet, t: float, inlet: Stream) -> Root:
+    """The regulator's, for which the end takes the rate."""
+    regulator, end, known = sheet.regulator, (sheet.wells or sheet.path)[-1], sheet.known_time(t)
+    assert regulator
+    machine, valve = regulator.machine, regulator.valve
+    shots = Shots(lambda aim: _surplus(sheet, t, at_aim(regulator, t, inlet, aim)), TOO_LOW)
+    start = first_aim(regulator, inlet) if known is None else present_aim(regulator, known)
+    step = 0.3 if known is None else 1e-4 if known == t else 0.02
+    must_run = machine and machine.direction and not valve
+    lowest = inlet.pressure * (1 - SAME_PRESSURE / 2) if must_run else LOWEST_PRESSURE
+    root = shots.pressure(start, step, lowest, HIGHEST_PRESSURE if machine else inlet.pressure)
+    if root.is_found:
+        return root
+    surplus = shots.at(root.aim)
+    if must_run and surplus >= 0:
+        raise machine.reversal(inlet.pressure, root.aim)
+    if machine or surplus >= 0:
+        raise shots.unbalanced(root.aim, end.node.title)
+    if failure := shots.failures.get(root.aim):
+        advice = f"The {valve.outlet_name} needs more pressure than arrives, which takes"
+        raise NoSolution(failure.cause, f"{failure} {advice} {valve.a_pump}.")
+    raise valve.needs_pump(
+        f"more than the {root.aim / 1e5:.4g} bar that arrives, which falls {-surplus / 1e5:.3g} "
+        f"bar short at the {'reservoir' if sheet.wells else end.node.title}"
+    )
+
+
+def _find_rate(sheet: Flowsheet, t: float) -> Root:
+    """The highest rate that balances. A lower one, if any, is unstable."""
+    known = sheet.known_time(t)
+    above = None if known is None else 1.2 * sheet.rate(known).value + LOWEST_RATE
+    shots = Shots(lambda rate: surplus_at_rate(sheet, t, rate), TOO_FAST)
+    areas = (well.flow_area for well in sheet.wells if well.has_tubing)
+    last = next((HIGHEST_FLUX * area for area in areas), _HIGHEST_RATE)
+    if above and shots.at(above) < 0:
+        last = above
+    if shots.at(last) >= 0:
+        raise NoSolution("out of range", f"Nothing holds the rate below {last:.0f} kg/s.")
+    for aim in outward(last, LOWEST_RATE):
+        if shots.at(aim) >= 0:
+            return shots.between(last, aim)
+        last = aim
+    if not shots.balances:
+        raise shots.failures[last]
+    lack = f"at best, it falls {-max(shots.balances) / 1e5:.3g} bar short at the"
+    raise NoSolution(
+        "no injection",
+        f"The wellhead pressure is too low to inject: {lack} reservoir. Raise it."
+        if sheet.wells
+        else f"The pressure is too low for any flow: {lack} {sheet.path[-1].node.title}. Raise it.",
+    )

@@ -1,0 +1,1 @@
+"""The time points of a field's life, and why it ends."""

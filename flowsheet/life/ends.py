@@ -1,0 +1,140 @@
+"""How long a field's life lasts at a given rate or wellhead pressure."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from scipy.optimize import brentq
+
+from ...units.errors import NoSolution
+from ..assembly import assemble
+from ..case.case import Case, in_users_unit, network_of, regular_times
+from ..initialization.start import initialize_time
+from ..model import Flowsheet
+from ..network import Node
+
+# An end is located to this fraction of a period.
+RESOLUTION = 1e-3
+
+
+class Plan(NamedTuple):
+    """A life's time points, why it ends if early, and the rates if they had to be found.
+
+    `closings` are the times after which wells are shut in, by their names.
+    """
+
+    times: list[float]
+    reason: str | None = None
+    rates: list[float] | None = None
+    closings: dict[str, float] | None = None
+
+
+class Tank(NamedTuple):
+    """A reservoir's block, with the pressure and the mass at which it is full."""
+
+    name: str
+    block: Any
+    pressure: float
+    most: float
+    reason: str
+
+
+def full_at(case: Case, reservoir: Node) -> str | None:
+    """The key of the pressure at which a tank counts as full."""
+    limits = (f"limits.{owner}max_reservoir_pressure" for owner in (f"{reservoir.name}.", ""))
+    keys = (*limits, reservoir.key("initial_pressure"))
+    return next(key for key in keys if case[key]) if reservoir["initial_pressure"] else None
+
+
+def tanks_of(sheet: Flowsheet, case: Case) -> list[Tank]:
+    """Full as `case` says. Raises NoSolution if one is from the start."""
+    found = []
+    for unit in sheet.reservoirs:
+        if key := full_at(case, unit.node):
+            full = f"is full at {key} ({in_users_unit(case, key, case[key])})"
+            reason, most = f"the {unit.node.title} {full}", unit.block.capacity(case[key])
+            found.append(Tank(unit.name, unit.block, case[key], most, reason))
+            if unit.node["co2_stored"] >= most:
+                message = f"There is no life to run: from the start, {reason}."
+                raise NoSolution("reservoir full", message)
+    return found
+
+
+def fullest(tanks: list[Tank], t: float) -> tuple[float, str]:
+    """The highest share of its capacity that any holds, and the words for that one being full."""
+    shares = ((tank.block.co2_stored[t].value / tank.most, tank.reason) for tank in tanks)
+    return max(shares, default=(0.0, ""))
+
+
+def fills_as_given(case: Case) -> bool:
+    """Whether the case's rate alone says what is stored where."""
+    network = network_of(case)
+    return network.has_rate and sum(map(network.in_service, network.reservoirs)) <= 1
+
+
+def _advance(sheet: Flowsheet, t: float, time: float, march: bool) -> None:
+    """Guess what the point `t` has stored as if it lay at `time`, and with `march` all else."""
+    sheet.set_time(t, time)
+    if sheet.network.has_rate:
+        sheet.rate(t).fix(sheet.network.metered.value_at("mass_flow", time))
+    for reservoir in sheet.reservoirs if t else ():
+        reservoir.block.period[t] = time - sheet.time.prev(t)
+    if march or not fills_as_given(sheet.case):
+        initialize_time(sheet, t)
+    elif sheet.reservoirs:
+        sheet.reservoirs[0].block.accumulate(t, sheet.rate(t).value)
+
+
+def plan(sheet: Flowsheet, march: bool = True) -> Plan:
+    """Initialize a flowsheet with the regular time points in order, up to where its life ends.
+
+    Without `march`, only the filling of the reservoir at a given rate can end it.
+    """
+    times = list(sheet.time)
+    tanks = tanks_of(sheet, sheet.case) if times[1:] else []
+    _advance(sheet, 0.0, 0.0, march)
+    for k, (start, t) in enumerate(pairwise(times), start=1):
+
+        def excess(time: float, march: bool = False, t: float = t) -> float:
+            _advance(sheet, t, time, march)
+            return fullest(tanks, t)[0] - 1
+
+        end, reason = _end_of_period(excess, start, t, march)
+        if reason is None:
+            continue
+        words = str(reason)[0].lower() + str(reason)[1:].rstrip(".")
+        if reason.cause == "reservoir full":
+            words = fullest(tanks, t)[1]
+        if end - start > RESOLUTION * (t - start):
+            return Plan([*times[:k], end], words)
+        if k == 1:
+            raise reason
+        return Plan(times[:k], words)
+    return Plan(times)
+
+
+def _end_of_period(
+    excess: Callable[..., float], start: float, end: float, march: bool
+) -> tuple[float, NoSolution | None]:
+    reason, good, resolution = None, start, RESOLUTION * (end - start)
+    trial = end
+    while True:
+        try:
+            if excess(trial) > 1e-6:
+                end = trial = brentq(excess, start, trial, xtol=1e-8 * (end - start))
+                reason = NoSolution("reservoir full", "The reservoir fills at once.")
+            if march:
+                excess(trial, march=True)
+            good = trial
+        except NoSolution as failure:
+            end, reason = trial, failure
+        if end - good <= resolution:
+            return good, reason
+        trial = (good + end) / 2
+
+
+def times_until_full(case: Case) -> list[float]:
+    """The time points, at a given rate, if only a full reservoir ends the life."""
+    if not (case.life and any(full_at(case, node) for node in network_of(case).reservoirs)):
+        return regular_times(case)
+    return plan(assemble(case), march=False).times

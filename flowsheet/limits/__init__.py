@@ -1,0 +1,1 @@
+"""The injection limits: what each measures, and its constraints and margins."""

@@ -1,0 +1,151 @@
+"""A case's limits: as constraints for an optimization, and as margins for a result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pyomo.environ import Block, Constraint, Param, Var, value
+from pyomo.environ import units as u
+
+from ...properties.external import SmoothFunction
+from ...properties.scaling import set_magnitude
+from ...properties.water.brine import ice_derivatives
+from ...properties.water.hydrate import hydrate_derivatives
+from ..case.case import Case, own_limits, quoted
+from ..errors import CaseError
+from ..model import Flowsheet
+from ..nodes.base import Probe
+from . import measures as m
+from .catalog import LIMITS, TOLERANCE, Limit, bound_of, limit_named
+
+
+def probes_of(sheet: Flowsheet, name: str, t: float) -> list[Probe]:
+    """Where a limit holds. A unit's own replaces a reservoir's, and both the general one."""
+    (owner, _, kind), limit, own = name.rpartition("."), limit_named(name), own_limits(sheet.case)
+    found = []
+    for unit in sheet.open_units(t):
+        if owner == next((each for each in m.owners(unit) if f"{each}.{kind}" in own), ""):
+            found += unit.probes(limit.kind, t) or (unit.probes(limit.port, t) if owner else [])
+    return found
+
+
+def _given(case: Case) -> dict[str, float]:
+    general = [name for name in LIMITS if name in case.limits.model_fields_set]
+    own = [name for name in own_limits(case) if name.rpartition(".")[2] in LIMITS]
+    return {name: bound_of(name, case[f"limits.{name}"]) for name in (*general, *own)}
+
+
+def misplaced(sheet: Flowsheet) -> Iterator[str]:
+    """Messages on the limits that concern a part which the case lacks."""
+    for name in (name for name in _given(sheet.case) if name not in sheet.block.limits):
+        owner, kind, t = name.rpartition(".")[0], limit_named(name).kind, sheet.time.first()
+        key = f"{quoted(sheet.case, f'limits.{name}')} cannot be checked"
+        if owner in sheet.units:
+            yield f"{key}, because the {sheet.units[owner].node.title} lacks that part"
+        elif not (owner or any(unit.probes(kind, t) for unit in sheet.units.values())):
+            yield f"{key}, because the case lacks that part of the chain"
+
+
+def require_placed(sheet: Flowsheet) -> None:
+    """A verdict on the limits must not pass over any of them."""
+    if messages := [f"{message}: remove the limit" for message in misplaced(sheet)]:
+        raise CaseError("\n".join(messages))
+
+
+def add_limits(sheet: Flowsheet) -> None:
+    """Add `limits[name]`, each deactivated, with its fixed `bound` and its constraints."""
+    fs = sheet.block
+    for name, line in (("ice", ice_derivatives), ("hydrate", hydrate_derivatives)):
+        function = SmoothFunction(line, 0, units=u.K, arg_units=[u.Pa, u.dimensionless])
+        fs.add_component(f"{name}_temperature", function)
+    names = [name for name in _given(sheet.case) if probes_of(sheet, name, sheet.time.first())]
+    for name in (name for name in names if name.endswith("pump_subcooling")):
+        if sheet.fluid.fluid.phase_envelope().is_open:
+            raise CaseError(
+                f"{quoted(sheet.case, f'limits.{name}')} has no meaning for this stream, whose "
+                "bubble pressure rises as it cools: use limits.pump_phase_margin"
+            )
+    fs.limits = Block(names)
+    for name, block in fs.limits.items():
+        limit = limit_named(name)
+        block.bound = Var(units=limit.measure.units)
+        set_magnitude(block.bound, limit.measure.size)
+        block.slack = Var(bounds=(0, None), doc="Freed to find the least violation")
+        block.slack.fix(0)
+        set_magnitude(block.slack, 1.0)
+        if limit.measure.boiling == "phase":
+            block.towards_vapor = Param(sheet.time, initialize=-1, mutable=True)
+        probes = {(t, i): p for t in sheet.time for i, p in enumerate(probes_of(sheet, name, t))}
+        rows = {
+            at: _scaled_margin(limit, probe, block) + block.slack for at, probe in probes.items()
+        }
+        block.holds = Constraint(list(rows), rule=lambda _, t, i, rows=rows: rows[t, i] >= 0)
+        set_magnitude(block.holds, 1.0)
+        for at, probe in probes.items():
+            probe.unit.watch(probe.time, block.holds[at])
+    fs.limits.deactivate()
+    set_bounds(sheet)
+
+
+def set_bounds(sheet: Flowsheet) -> None:
+    bounds = _given(sheet.case)
+    for name, block in sheet.block.limits.items():
+        block.bound.fix(bounds[name])
+
+
+def limits_fit(sheet: Flowsheet, case: Case) -> bool:
+    """Whether another case's limits differ only in their bounds."""
+
+    def built_in(each: Case) -> Any:
+        return list(_given(each)), [m.erosional_constant(each, unit) for unit in sheet.pipes]
+
+    return built_in(case) == built_in(sheet.case)
+
+
+def _scaled_margin(limit: Limit, probe: Probe, block: Any) -> Any:
+    at, units, size, boiling = limit.measure
+    margin = limit.sense * (at(probe) - block.bound) / (size * units)
+    if boiling == "phase":
+        return margin * m.tilt(probe, block.towards_vapor[probe.time], with_pressure=True)
+    if boiling:
+        margin *= m.tilt(probe, -1 if boiling == "subcooling" else 1)
+    if boiling in ("superheat", "subcooling"):
+        ended = m.beyond_critical(probe)
+        return (1 - ended) * margin + ended
+    return margin
+
+
+def worst(sheet: Flowsheet, name: str, bound: float, t: float) -> dict[str, Any]:
+    """A limit's margin at one time, where it is least."""
+    limit, fluid = limit_named(name), sheet.fluid.fluid_model
+    probes = everywhere = probes_of(sheet, name, t)
+    if limit.measure.boiling in ("superheat", "subcooling"):
+        probes = [probe for probe in probes if probe.pressure.value < fluid.cricondenbar]
+    if probes:
+        found = [(value(limit.measure.at(probe)), probe) for probe in probes]
+        number, probe = min(found, key=lambda pair: limit.sense * pair[0])
+        place = probe.place()
+    elif not everywhere:
+        number, place = bound, "nowhere: no well flows"
+    else:
+        # Above the cricondenbar, the only phase boundary left is the melting line.
+        lowest = min(
+            value(probe.temperature) - fluid.freezing_temperature(probe.pressure.value)
+            for probe in everywhere
+        )
+        number, place = max(lowest, bound), "nowhere: the pressure is too high for two phases"
+    margin = limit.sense * (number - bound)
+    is_met = margin >= -TOLERANCE * limit.measure.size
+    return {
+        "name": name,
+        "value": number,
+        "bound": bound,
+        "margin": max(margin, 0.0) if is_met else margin,
+        "satisfied": is_met,
+        "applies": bool(probes),
+        "place": place,
+        "time": float(t),
+    }
+
+
+def margins(sheet: Flowsheet, t: float) -> list[dict[str, Any]]:
+    return [worst(sheet, name, block.bound.value, t) for name, block in sheet.block.limits.items()]

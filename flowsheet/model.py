@@ -1,0 +1,190 @@
+"""A network's units in one Pyomo model."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from idaes.core import FlowsheetBlock
+from pyomo.environ import ConcreteModel, Param, Var
+from pyomo.environ import units as u
+
+from ..properties.fluid import Fluid
+from ..properties.package import FluidParameterBlock
+from ..units.errors import NoSolution
+from ..units.numerics.smooth import SHARP
+from ..units.stream import SAME_PRESSURE
+from . import released
+from .case.case import Case, network_of
+from .network import Network
+from .nodes.registry import units_of
+from .regulators import regulators_of
+from .solver import IpoptSolver
+
+
+class Flowsheet:
+    """`model` is the Pyomo model and `block` its `fs`. `assembly.assemble` completes them.
+
+    `refinement` multiplies the meshes. Where marching comes close to a solution at a time but
+    finds none, `doubts` holds the likely reason; it has an entry for each time that is guessed.
+    """
+
+    def __init__(self, case: Case, times: Sequence[float], refinement: int) -> None:
+        self.case, self.refinement, self.solver = case, refinement, IpoptSolver()
+        self.model = model = ConcreteModel(name=case.name or "co2chain")
+        model.flowsheet = self
+        model.fs = self.block = fs = FlowsheetBlock(
+            dynamic=False, time_set=list(times), time_units=u.s
+        )
+        fluid = Fluid(case.fluid.composition, case.fluid.model)
+        fs.fluid = self.fluid = FluidParameterBlock(fluid=fluid)
+        fs.smoothing = Var(doc="Rounding of the on-off switches")
+        fs.smoothing.fix(SHARP)
+        self.time = fs.time
+        self.doubts: dict[float, NoSolution | None] = {}
+        self.elapsed: dict[float, float] = {}
+        self.added: dict[str, Any] = {}  # blocks that a user has put into the model
+        self.switches: list[Any] = []
+
+        units = units_of(self.network)
+        self.units: dict[str, Any] = {unit.name: unit for unit in units}
+        self.inputs: dict[str, list[Any]] = {}  # the variables that each key of the case sets
+        for unit in units:
+            unit.build(fs, released.block_name(unit.node), refinement)
+            for setting, variables in unit.inputs.items():
+                for key in unit.node.keys.get(setting, ()):
+                    self.inputs.setdefault(key, []).extend(variables)
+        self.path = units[: len(self.network.path)]
+        self.wells = [unit for unit in units if unit.node.type == "well"]
+        self.reservoirs = [unit for unit in units if unit.node.type == "reservoir"]
+        self.source, self.regulators = self.path[0], regulators_of(self.path)
+        # The one that delivers what the wells or the sink need.
+        self.regulator = next((each for each in self.regulators if each.serves_the_end), None)
+
+    @property
+    def network(self) -> Network:
+        return network_of(self.case)
+
+    @property
+    def divides(self) -> bool:
+        """Whether the rate divides among wells, any of which may close."""
+        return any(well.may_close for well in self.wells)
+
+    @property
+    def pipes(self) -> list[Any]:
+        """The units with a pipeline or with tubing."""
+        return [unit for unit in self.units.values() if unit.pipe is not None]
+
+    def open_units(self, t: float) -> list[Any]:
+        return [unit for unit in self.units.values() if unit.is_open(t)]
+
+    def known_time(self, t: float) -> float | None:
+        """The time whose values suggest those at `t`: itself once guessed, else the one before."""
+        return t if t in self.doubts else None if t == self.time.first() else self.time.prev(t)
+
+    def rate(self, t: float) -> Any:
+        """The variable of the flow along the path."""
+        return self.units[self.network.metered.name].state("outlet", t).flow_mass
+
+    def variables(self, key: str, t: float | None = None) -> list[Any]:
+        """Those that hold a key, at one time or at all: one for each stage or well that it sets."""
+        times = self.time if t is None else [t]
+        found = (v[at] if v.is_indexed() else v for at in times for v in self.inputs[key])
+        return list({id(variable): variable for variable in found}.values())
+
+    def set_input(self, key: str, t: float, numbers: Any) -> None:
+        fix(self.inputs[key], t, numbers)
+
+    def set_time(self, t: float, seconds: float) -> None:
+        """Let the point `t` stand for another time in the life."""
+        self.elapsed[t] = seconds
+        for unit in self.units.values():
+            unit.set_time(t, seconds)
+
+    @contextmanager
+    def inputs_fixed(self) -> Iterator[None]:
+        """Hold every input at its value, also those that an optimization has freed."""
+        freed = [v for key in self.inputs for v in self.variables(key) if not v.fixed]
+        for variable in freed:
+            variable.fix()
+        try:
+            yield
+        finally:
+            for variable in freed:
+                variable.unfix()
+
+    def is_at_rest(self, t: float) -> bool:
+        """Whether there are wells, and every choke is closed."""
+        return bool(self.wells) and all(t in (*w.closed, *w.resting_times) for w in self.wells)
+
+    @property
+    def closed(self) -> set[tuple[str, float]]:
+        return {(well.name, t) for well in self.wells for t in well.closed}
+
+    def close_only(self, pairs: set[tuple[str, float]]) -> None:
+        """Close these wells at these times, and open all others."""
+        changes = pairs ^ self.closed
+        for name, t in changes:
+            self.units[name].set_closed(t, (name, t) in pairs)
+        for t in {t for _, t in changes}:
+            self.update_rest(t)
+
+    def update_rest(self, t: float) -> None:
+        """While every choke is closed, no well needs a pressure, and the regulator idles."""
+        rests = self.is_at_rest(t)
+        is_balanced = rests and self.rate(t).fixed
+        active = {"at_rest": rests, "highest_need": not rests, "manifold_balance": not is_balanced}
+        for name, is_active in active.items():
+            if (rows := self.block.component(name)) is not None:
+                rows[t].activate() if is_active else rows[t].deactivate()
+
+    def check_directions(self, t: float, wells: bool = True) -> None:
+        """A valve cannot raise the pressure, and a machine cannot lower it. Raises NoSolution."""
+        for unit in self.path:
+            unit.check_direction(t)
+        for well in (well for well in self.wells if wells and well.control != "open"):
+            before, after = (well.state(at, t).pressure.value for at in ("inlet", "wellhead"))
+            if not well.is_open(t) or after <= before * (1 + SAME_PRESSURE):
+                continue
+            if not self.regulator:
+                raise well.needs_pump(
+                    f"{after / 1e5:.4g} bar, but only {before / 1e5:.4g} bar arrives"
+                )
+            raise NoSolution(
+                "no injection",
+                f"The {well.outlet_name} needs {after / 1e5:.4g} bar, but the open wells take the "
+                f"rest at {before / 1e5:.4g} bar. Ask less of it. Or give it a mass_flow and each "
+                "open well a share, so that their chokes hold the pressure.",
+            )
+
+    def check_rotors(self, t: float) -> None:
+        """Raise NoSolution if a centrifugal stage is beyond surge or choke."""
+        for stage in (stage for unit in self.path for stage in unit.rotors):
+            stage.check_result(t)
+
+
+def fix(variables: Sequence[Any], t: float, numbers: Any) -> None:
+    """One number serves for all."""
+    numbers = list(numbers) if isinstance(numbers, list | tuple) else [numbers]
+    numbers *= len(variables) if len(numbers) == 1 else 1
+    for held, number in zip(variables, numbers, strict=True):
+        (held[t] if held.is_indexed() else held).fix(number, skip_validation=True)
+
+
+class Snapshot:
+    """The values of a flowsheet's variables and meshes, and its closed wells, to return to."""
+
+    def __init__(self, sheet: Flowsheet) -> None:
+        model = sheet.model
+        parameters = (
+            p for held in model.component_objects(Param) if held.mutable for p in held.values()
+        )
+        self.sheet, self._closed = sheet, sheet.closed
+        self._variables = [(v, v.value) for v in model.component_data_objects(Var)]
+        self._parameters = [(p, p.value) for p in parameters]
+
+    def restore(self) -> None:
+        self.sheet.close_only(self._closed)
+        for variable, number in self._variables:
+            variable.set_value(number, skip_validation=True)
+        for parameter, number in self._parameters:
+            parameter.set_value(number)

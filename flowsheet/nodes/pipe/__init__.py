@@ -1,0 +1,1 @@
+"""What pipelines and tubing share: keys, routes and rules."""

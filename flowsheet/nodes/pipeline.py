@@ -1,0 +1,58 @@
+"""A pipeline, with any boosters along it."""
+
+from typing import Any
+
+from ... import units
+from ...units.pipe.route import Route
+from ...units.stream import Stream
+from .base import Probe, number
+from .pipe.routes import pipeline_route
+from .pipe.settings import PipelineSettings
+from .pipe.unit import PipeUnit
+
+
+class Pipeline(PipeUnit):
+    schema = PipelineSettings
+    segments = 16
+
+    def new_route(self) -> Route:
+        return pipeline_route(self.node)
+
+    @property
+    def resists(self) -> bool:
+        return True
+
+    def new_block(self, fs: Any, refinement: int) -> Any:
+        options = self.options() | self.pipe_options(refinement)
+        self.pipe = units.Pipeline(property_package=fs.fluid, **options)
+        return self.pipe
+
+    @property
+    def _boosters(self) -> list[Any]:
+        return list(self.pipe.booster.values()) if self.node["boosters"] else []
+
+    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+        return self.through(t, inlet, keep)
+
+    def probes(self, kind: str, t: float) -> list[Probe]:
+        if kind in ("pipeline", "pipe", "stream"):
+            return self.along(t)
+        if kind == "pump inlet":
+            pumps = self._boosters
+            return [self.probe(t, p.properties_in[t], f"at the {p.label} inlet") for p in pumps]
+        return super().probes(kind, t)
+
+    def energies(self, t: float) -> dict[str, Any]:
+        works = [pump.enthalpy_rise(t) for pump in self._boosters]
+        return {"pump": sum(works)} if works else {}
+
+    def capital(self, prices: Any) -> Any:
+        return prices.pipeline * self.wall_area()
+
+    def read(self, t: float) -> dict[str, Any]:
+        boosters = {}
+        for device, distance, states in self.devices(t):
+            pump = self.pipe.booster[device.booster]
+            duty = {"work": number(pump.work(t)), "power": number(pump.power[t])}
+            boosters[f"booster_{device.booster}"] = {"distance": distance} | states | duty
+        return {"boosters": boosters} if boosters else {}

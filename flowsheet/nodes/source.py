@@ -1,0 +1,88 @@
+"""Where the stream enters a network."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ... import units
+from ...properties.errors import PropertyError
+from ...units.stream import Stream, guess
+from ..errors import CaseError
+from ..inputs import fields as f
+from .base import Probe, Role, Unit
+
+
+class SourceSection(f.Schema):
+    mass_flow: f.Operating[f.MassFlow] | None = None
+    """Into all wells together; zero gives the static column. Solved for if absent."""
+    pressure: f.Operating[f.Pressure]
+    """As delivered."""
+    temperature: f.Operating[f.Temperature] | None = None
+    """Give this or `vapor_fraction`."""
+    vapor_fraction: f.Operating[f.Fraction] | None = None
+    """By mass, for a saturated stream."""
+
+
+class SourceSettings(SourceSection):
+    pressure: f.Operating[f.Pressure] | None = None  # type: ignore[assignment]
+    """As delivered. What the rest needs, if absent."""
+    composition: dict[str, Any] | None = None
+    """In place of `fluid.composition`."""
+
+
+class Source(Unit):
+    schema = SourceSettings
+
+    @property
+    def role(self) -> Role:
+        return Role.SETS if self.node.has("pressure") else Role.FOLLOWS
+
+    @property
+    def _given(self) -> str:
+        return "temperature" if self.node.has("temperature") else "vapor_fraction"
+
+    def faults(self) -> Iterator[str]:
+        yield from self.node.one_of("temperature", "vapor_fraction")
+
+    def new_block(self, fs: Any, refinement: int) -> Any:
+        return units.Source(property_package=fs.fluid, given=self._given, **self.options())
+
+    def variables(self, setting: str) -> list[Any]:
+        if setting in ("mass_flow", "pressure"):
+            return [getattr(self.block.outlet, setting.replace("mass_flow", "flow_mass"))]
+        return super().variables(setting)
+
+    def follow_inputs(self) -> None:
+        """Raises CaseError unless the settings fix one fluid state."""
+        node, fluid, given = self.node, self.fluid, self._given
+        keys = f"{node.quoted('pressure')} and {node.quoted(given)}"
+        for t in self.block.time if self.role is Role.SETS else ():
+            pressure, number = node.value_at("pressure", t), node.value_at(given, t)
+            try:
+                fluid.fluid.state(pressure=pressure, **{given: number})
+            except PropertyError as error:
+                raise CaseError(f"{keys}: {error}. Change one of them") from None
+            if given == "temperature":
+                state = fluid.fluid_model.state(pressure, fluid.enthalpy.number(pressure, number))
+                dew, bubble = fluid.dew_temperature.number, fluid.bubble_temperature.number
+                if state.phase == "two-phase" and dew(pressure) - bubble(pressure) < 1e-3:
+                    raise CaseError(
+                        f"{keys} lie on the saturation line, where they do not fix the state: "
+                        f"give {node.key('vapor_fraction')} in place of the temperature"
+                    )
+
+    def state(self, place: str, t: float) -> Any:
+        return self.block.properties_out[t]
+
+    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+        """Of the inlet, only the flow counts."""
+        guess(self.block.properties_out[t].flow_mass, inlet.flow)
+        return self.block.deliver(t)
+
+    def check(self, t: float) -> None:
+        if self.role is Role.FOLLOWS:
+            self.block.check_result(t)
+
+    def probes(self, kind: str, t: float) -> list[Probe]:
+        if kind not in ("source", "stream", "inlet", "outlet", "ports"):
+            return []
+        return [self.probe(t, self.state("outlet", t), f"at {self.node.the}")]

@@ -1,0 +1,1 @@
+"""One continuous optimization on a flowsheet, from one starting point or several."""
