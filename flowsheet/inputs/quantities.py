@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .numerals import with_point
-from .vocabulary import registry, unit_name
+from .vocabulary import size_of, unit_name
 
 
 class Dimension(NamedTuple):
@@ -103,10 +103,6 @@ def _factors(unit: str, dimension: Dimension) -> tuple[float, list[tuple[str, in
     return scale, powers
 
 
-def _size(scale: float, powers: list[tuple[str, int]]) -> Any:
-    return math.prod((registry().Quantity(1.0, name) ** n for name, n in powers), start=scale)
-
-
 @lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
     """Whether a text is written as a unit, of whatever dimension, and perhaps an ambiguous one."""
@@ -159,13 +155,13 @@ def _scaled(unit: str, dimension: Dimension) -> tuple[float, float]:
     found, si = _factors(unit, dimension), _factors(dimension.si, dimension)
     if not (found and found[1] and si) or len(found[1]) > 6:
         raise ValueError(f'the unit "{unit}" is unknown: {advice}')
-    ratio = (_size(*found) / _size(*si)).to_root_units()
+    ratio, bases = size_of([*found[1], *((name, -power) for name, power in si[1])])
     zero = 0.0
     if dimension is TEMPERATURE:
         zero = _ZEROS.get(found[1][0][0], math.nan) if found == (1, found[1][:1]) else math.nan
-    if not ratio.dimensionless or math.isnan(zero):
+    if bases or math.isnan(zero):
         raise ValueError(f'"{unit}" does not measure {dimension.name}: {advice}')
-    return float(f"{ratio.magnitude:.15g}"), zero  # without the noise of the products
+    return float(f"{ratio * found[0] / si[0]:.15g}"), zero  # without the noise of the products
 
 
 def _split(text: str) -> tuple[float, str]:

@@ -1,19 +1,21 @@
 """The words that units are made of.
 
-pint's own list is not used. It takes long to load, and it would misread an engineer without a
+pint is not used. It takes half a second to import, and it would misread an engineer without a
 word: mD is a millidebye there, Mton a million short tons, and mscf a thousandth of a cubic foot.
 """
 
-import threading
+import re
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
 from functools import cache
-from typing import Any
 
 CURRENCIES = (
     *("EUR", "USD", "GBP", "NOK", "DKK", "SEK", "CHF", "PLN", "CAD", "AUD", "JPY", "CNY", "KRW"),
     *("INR", "BRL"),
 )
 
-# Each unit's spellings, the first being its name, and its definition.
+# Each unit's spellings, the first being its name, and its definition, read from left to right.
 _UNITS = {
     "m meter meters metre metres": "[length]",
     "km kilometer kilometers kilometre kilometres": "1e3 * m",
@@ -108,7 +110,7 @@ _UNITS = {
     "Nm3": "288.15 / 273.15 * Sm3",
     "MNm3": "1e6 * Nm3",
     "GNm3": "1e9 * Nm3",
-    "scf": "0.3048 ** 3 * 288.15 / (519.67 / 1.8) * Sm3",
+    "scf": "0.3048 ** 3 * 288.15 / 519.67 * 1.8 * Sm3",
     "Mscf Mcf kscf": "1e3 * scf",
     "MMscf MMcf": "1e6 * scf",
     "Bscf Bcf Gscf": "1e9 * scf",
@@ -124,7 +126,8 @@ _UNITS = {
     "million": "1e6",
     "billion": "1e9",
 }
-_BUILDING = threading.Lock()
+_DEFINITIONS = {words.split()[0]: definition for words, definition in _UNITS.items()}
+_TERM = re.compile(r"(?:([*/]) )?(\S+)(?: \*\* (\d))?")
 _SPELLINGS = {word.lower(): (word, words.split()[0]) for words in _UNITS for word in words.split()}
 _AMBIGUOUS = {
     **dict.fromkeys(("ton", "tons"), "write t for 1000 kg, or short_ton"),
@@ -152,16 +155,21 @@ def unit_name(word: str) -> str | None:
     return name
 
 
-def registry() -> Any:
-    with _BUILDING:  # quantities of two registries cannot be combined
-        return _registry()
+def size_of(powers: Iterable[tuple[str, int]]) -> tuple[Fraction, dict[str, int]]:
+    """A product of powers of named units, as an exact multiple of powers of the base units."""
+    size, bases = Fraction(1), Counter[str]()
+    for name, power in powers:
+        factor, own = _defined(name)
+        size *= factor**power
+        bases.update({base: n * power for base, n in own.items()})
+    return size, {base: n for base, n in bases.items() if n}
 
 
 @cache
-def _registry() -> Any:
-    import pint
-
-    units: Any = pint.UnitRegistry(None)
-    for words, definition in _UNITS.items():
-        units.define(f"{words.split()[0]} = {definition}")
-    return units
+def _defined(name: str) -> tuple[Fraction, dict[str, int]]:
+    if name[0].isdigit():
+        return Fraction(name), {}
+    if _DEFINITIONS[name].startswith("["):
+        return Fraction(1), {name: 1}
+    terms = _TERM.findall(_DEFINITIONS[name])
+    return size_of((word, int(n or 1) * (-1 if sign == "/" else 1)) for sign, word, n in terms)

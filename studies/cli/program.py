@@ -161,8 +161,7 @@ def envelope(
     envelope_case(loaded)
     for written in pressure or ():
         try:
-            with _without_scipy():
-                pressures.append(quantities()["reservoir.pressure"].read(written))
+            pressures.append(quantities()["reservoir.pressure"].read(written))
         except ValueError as error:
             raise CaseError(f'--pressure "{written}": {error}') from None
     with reporting(report, units) as keep:
@@ -211,8 +210,7 @@ def _load(case: str, assignments: list[str] | None) -> Any:
             raise CaseError(f'--set {assignment}: write it like --set "heater.duty=5 MW"')
         changes.pop(key, None)  # so that the changes apply in their order
         changes[key] = (text.strip("\"'") if key == "name" else _value(text)) if text else None
-    with _without_scipy():
-        return load_case(case, changes)
+    return load_case(case, changes)
 
 
 def _value(text: str) -> Any:
@@ -237,21 +235,6 @@ def _quoted(token: re.Match[str]) -> str:
         if isinstance(tomllib.loads(f"value = {word.lower()}")["value"], int | float):
             return word.lower()
     return json.dumps(word, ensure_ascii=False)
-
-
-@contextmanager
-def _without_scipy() -> Iterator[None]:
-    """pint imports SciPy if it can, for its `to_preferred` alone, which no command calls.
-
-    The change lasts as long as the process, so only the command makes it, never `load_case`.
-    """
-    modules: dict[str, Any] = sys.modules
-    hidden = modules.setdefault("scipy", None) is None
-    try:
-        yield
-    finally:
-        if hidden:
-            del modules["scipy"]
 
 
 @contextmanager

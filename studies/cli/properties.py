@@ -72,10 +72,9 @@ def properties(
     models = list(dict.fromkeys(inputs.model_named("--model", name) for name in model or ()))
     texts = {"pressure": pressure, "temperature": temperature, "enthalpy": enthalpy}
     texts |= {"entropy": entropy, "vapor_fraction": vapor_fraction}
-    with cli._without_scipy():
-        given = options.given_state(texts, len(models) or 1)
-        fractions = options.composition(composition, basis, models)
-        datum = None if reference is None else options.reference(reference)
+    given = options.given_state(texts, len(models) or 1)
+    fractions = options.composition(composition, basis, models)
+    datum = None if reference is None else options.reference(reference)
     try:
         transport = checked_transport(transport)
     except ValueError as error:
@@ -155,9 +154,8 @@ def compare_properties(
     """Compare the property models with Span-Wagner."""
     from ..literature.properties import options
 
-    with cli._without_scipy():
-        pressures = options.span("pressure", pressure)
-        temperatures = options.span("temperature", temperature)
+    pressures = options.span("pressure", pressure)
+    temperatures = options.span("temperature", temperature)
     inputs.request(area, pressures, temperatures, model, names, points, options=True)
     csv = _csv_path(csv, as_json)
 
@@ -206,8 +204,7 @@ def diagram(
     kind = inputs.diagram_named("KIND", kind)
     model = None if model is None else inputs.model_named("--model", model)
     fractions = options.composition(composition, basis, [model] if model else [])
-    with cli._without_scipy():
-        datum = None if reference is None else options.reference(reference)
+    datum = None if reference is None else options.reference(reference)
     out = cli._new_path(figure_path(out or Path(f"{kind}.png"), "--out"), "--out")
     with cli._output_to_stderr():
         from ..literature.properties.diagrams import property_diagram

@@ -71,15 +71,15 @@ def test_spellings_convert_to_si(dimension, expected, texts):
 
 
 def test_units_agree_with_pints_own():
-    theirs, ours = pint.UnitRegistry(), vocabulary.registry()
+    theirs = pint.UnitRegistry()
     same = "km cm mm um inch thou ft yd mi nmi minute h d week yr month g t Mt Gt lb short_ton"
     same += " mK degR N kN kgf lbf Pa hPa kPa MPa GPa bar mbar atm psi ksi J kJ MJ GJ"
     same += " W kW MW GW hp Wh kWh MWh GWh darcy"
     renamed = {"Btu": "Btu_it", "kcal": "kcal_it", "mD": "millidarcy", "kt": "kilotonne"}
     for name, other in ({name: name for name in same.split()} | renamed).items():
-        size = ours.Quantity(1.0, name).to_root_units()
-        expected = theirs.Quantity(1.0, other).m_as(str(size.units))
-        assert size.magnitude == pytest.approx(expected, rel=1e-12, abs=0), name
+        size, bases = vocabulary.size_of([(name, 1)])
+        expected = theirs.Quantity(1.0, other).m_as("*".join(f"{u}**{n}" for u, n in bases.items()))
+        assert float(size) == pytest.approx(expected, rel=1e-12, abs=0), name
 
 
 def test_no_two_units_differ_in_capitals_alone():

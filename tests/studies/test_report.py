@@ -135,7 +135,7 @@ def distance(points, x, y):
 
 @pytest.mark.parametrize("system", [METRIC, FIELD], ids=["metric", "field"])
 def test_each_key_is_shown_in_a_unit_that_the_case_reader_takes_back(system):
-    """The reader converts with pint, from definitions of its own."""
+    """The reader converts from definitions of its own."""
     for key, quantity in quantities().items():
         scale = system.of_key(key)
         assert q.to_si(f"{scale(300.0)!r} {scale.unit}", quantity.dimension) == pytest.approx(
