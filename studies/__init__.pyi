@@ -2,6 +2,7 @@ from .calibration.result import Calibration as Calibration
 from .calibration.study import calibrate as calibrate
 from .conflict import LimitsInConflict as LimitsInConflict
 from .envelope import operating_envelope as operating_envelope
+from .envelope_result import Envelope as Envelope
 from .equipment.impurities.costs import ImpurityCosts as ImpurityCosts
 from .equipment.impurities.costs import impurity_costs as impurity_costs
 from .equipment.impurities.phase_envelope import phase_envelope_figure as phase_envelope_figure
@@ -27,7 +28,7 @@ from .scenarios.study import Study as Study
 from .scenarios.study import load_study as load_study
 from .scenarios.sweeps import sample as sample
 from .scenarios.sweeps import sweep as sweep
-from .scenarios.tornado import Tornado as Tornado
 from .scenarios.tornado import tornado as tornado
+from .scenarios.tornado_result import Tornado as Tornado
 from .scenarios.tradeoff import tradeoff as tradeoff
 from .simulation import simulate as simulate

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from copy import deepcopy
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,46 +17,20 @@ from ..flowsheet.case.rules import TANK_KEYS
 from ..flowsheet.case.sections import RATE
 from ..flowsheet.errors import CaseError
 from ..flowsheet.layout import present
-from ..flowsheet.results.result import FORMAT_VERSION
 from ..flowsheet.solving import CaseLike, Snapshot, construct
 from ..units.errors import NoSolution
 from .continuous import guess_within
+from .envelope_result import Envelope
 from .freedom import Bounds, envelope_case, rate_bounds, with_inputs_for
 from .life import full_pressure
 from .problem import Problem
 from .rotor_design import with_geometry
-
-if TYPE_CHECKING:
-    import pandas
 
 _PRESSURE = "reservoir.pressure"
 _WINDOW_KEYS = ("min_rate", "min_rate_limit", "max_rate", "max_rate_limit")
 _SAMPLES = 13  # rates tried at each pressure, evenly spread by ratio
 _GUARDED = {"choked", "needs pump"}
 _HALVINGS = 10  # of the gap between two samples, at most
-
-
-class Envelope:
-    """`to_dict()["points"]` has each `reservoir_pressure` with its `windows` of feasible rates."""
-
-    def __init__(self, case: Case, points: list[dict[str, Any]]) -> None:
-        self.case, self._points = case, points
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data in SI units, ready for JSON."""
-        header = {"format_version": FORMAT_VERSION, "name": self.case.name, "status": "solved"}
-        return header | {"points": deepcopy(self._points), "case": self.case.to_dict()}
-
-    @property
-    def table(self) -> "pandas.DataFrame":
-        """A row for each window, and one without rates for a pressure that has none."""
-        import pandas
-
-        return pandas.DataFrame(
-            {key: entry for key, entry in point.items() if key != "windows"} | window
-            for point in self._points
-            for window in point["windows"] or [{}]
-        )
 
 
 def operating_envelope(

@@ -16,9 +16,14 @@ from ..inputs.sheets import decoded
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 _LIBRARIES = ("co2chain", "CoolProp", "pyomo", "idaes-pse", "casadi", "cyipopt-wheels", "cyipopt")
+# What XML forbids, and what a terminal would obey.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 Rows = Iterable[Sequence[Any]]  # the first is the header
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def versions() -> dict[str, str]:
@@ -101,7 +106,7 @@ def write_csv(path: Path, rows: Rows) -> None:
     def cell(entry: Any) -> Any:
         if not isinstance(entry, str):
             return entry
-        text = _UNPRINTABLE.sub("\ufffd", entry)
+        text = printable(entry)
         # A spreadsheet would run these as formulas. The apostrophe makes them text.
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
@@ -116,7 +121,7 @@ def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
     def cell(sheet: Any, entry: Any) -> Any:
         if not isinstance(entry, str):
             return None if entry != entry else entry
-        text = WriteOnlyCell(sheet, _UNPRINTABLE.sub("\ufffd", entry))
+        text = WriteOnlyCell(sheet, printable(entry))
         text.data_type = "s"  # openpyxl takes text that starts with "=" for a formula
         return text
 
@@ -134,7 +139,13 @@ def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
 def frame_rows(frame: Any) -> Rows:
     """A DataFrame's header and rows, with its index if that has a name."""
     frame = frame.reset_index() if frame.index.name else frame
-    return [list(frame.columns), *frame.astype(object).where(frame.notna(), None).values.tolist()]
+    rows = frame.astype(object).where(frame.notna(), None).values.tolist()
+    return [list(frame.columns), *([_single(entry) for entry in row] for row in rows)]
+
+
+def _single(entry: Any) -> Any:
+    is_nested = isinstance(entry, list | tuple | dict)
+    return json.dumps(entry, ensure_ascii=False) if is_nested else entry
 
 
 def listed(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -145,5 +156,4 @@ def listed(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
         elif isinstance(entry, list) and entry and all(isinstance(x, dict) for x in entry):
             yield from listed(dict(enumerate(entry, 1)), f"{prefix}{key}.")  # type: ignore[arg-type]
         else:
-            is_list = isinstance(entry, list | tuple)
-            yield f"{prefix}{key}", json.dumps(entry, ensure_ascii=False) if is_list else entry
+            yield f"{prefix}{key}", _single(entry)

@@ -2,13 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
+from ...flowsheet.case.case import Case
 from ...flowsheet.case.sections import RATE
-from ..field_result import FieldStudy, Listed
+from ...flowsheet.results.base import opening_keys
+from ..report.parts import Parts, Table
 from ..report.scales import Scale, UnitSystem
+from ..result import StudyResult
 from . import columns as c
 
 if TYPE_CHECKING:
-    import pandas
     from matplotlib.figure import Figure
 
 _ROLES = {c.DEVIATION: "standard deviation", c.HOLD_OUT: "marks held-out periods"}
@@ -26,41 +28,48 @@ def _words(key: str) -> str:
     return " ".join(steps).replace("gauges ", "").replace("_", " ")
 
 
-class Calibration(FieldStudy):
-    """The keys of docs/calibration.md. `case` holds the fitted values."""
+class Calibration(StudyResult):
+    """The keys of docs/calibration.md.
 
-    _STUDY = "calibration"
+    `case` holds the fitted values, and `table` has a row for each reading of each period.
+    """
 
-    @property
-    def table(self) -> "pandas.DataFrame":
-        """A row for each reading of each period."""
-        import pandas
+    case: Case
 
-        return pandas.DataFrame(
+    def __init__(self, case: Case, **data: Any) -> None:
+        super().__init__(case, opening_keys(case) | {"study": "calibration", **data})
+
+    def _title(self) -> str:
+        return "calibration"
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
             {name: period[name] for name in ("period", "label", "held_out")} | {"key": key} | found
             for period in self._data["periods"]
             for key, found in period["readings"].items()
-        )
+        ]
 
-    def _tables(self, units: UnitSystem) -> list[Listed]:
+    def _tables(self, units: UnitSystem) -> Parts:
         data = self._data
-        tables = [self._fitted(units), self._errors(units)]
+        yield "Fitted inputs", self._fitted(units)
         if len(keys := list(data["correlations"])) > 1:
             rows = [
-                [f"{i} {key}", *(f"{x:z.3f}" for x in list(row.values())[:i])]
+                [f"{i}: {key}", *(f"{x:z.3f}" for x in list(row.values())[:i])]
                 + [""] * len(keys[i:])
                 for i, (key, row) in enumerate(data["correlations"].items(), 1)
             ]
-            tables.insert(1, Listed("Correlations", ["<", *(r[0].split()[0] for r in rows)], rows))
-        tables += [self._readings(key, units) for key in data["errors"]]
+            yield "Correlations", Table(["", *map(str, range(1, len(keys) + 1))], rows)
+        yield "Errors, model less measured", self._errors(units)
+        for key in data["errors"]:
+            yield _scales(key, units)[0].label(key), self._readings(key, units)
         used = [
             [o["header"], _ROLES.get(o["role"], o["role"]), o["key"] or "", o["unit"]]
             for o in data["columns"]
             if o["role"] != c.IGNORED
         ]
-        return [*tables, Listed("Columns", ["<header", "<read as", "<key", "<unit"], used)]
+        yield "Columns", Table(["Header", "Read as", "Key", "Unit"], used)
 
-    def _fitted(self, units: UnitSystem) -> Listed:
+    def _fitted(self, units: UnitSystem) -> Table:
         rows = []
         for key, entry in self._data["fitted"].items():
             scale = units.of_key(key)
@@ -71,19 +80,18 @@ class Calibration(FieldStudy):
             bound = f"on its {entry['on_bound']} bound" if entry["on_bound"] else ""
             rows.append([key, start, value, interval, scale.unit, bound])
         interval = f"{100 * self._data['confidence']:g} % interval"
-        return Listed("Fitted inputs", ["<input", "start", "fitted", interval, "<unit", "<"], rows)
+        return Table(["Input", "Start", "Fitted", interval, "Unit", ""], rows)
 
-    def _errors(self, units: UnitSystem) -> Listed:
+    def _errors(self, units: UnitSystem) -> Table:
         rows = []
         for key, stages in self._data["errors"].items():
             scale = _scales(key, units)[1]
             for stage, found in ((s, found) for s, found in stages.items() if found):
                 numbers = [scale.number(found[name]) for name in ("mean", "rms", "largest")]
                 rows.append([key, _words(stage), str(found["count"]), *numbers, scale.unit])
-        headers = ["<result", "<", "readings", "mean", "rms", "largest", "<unit"]
-        return Listed("Errors, model less measured", headers, rows)
+        return Table(["Result", "", "Readings", "Mean", "rms", "Largest", "Unit"], rows)
 
-    def _readings(self, key: str, units: UnitSystem) -> Listed:
+    def _readings(self, key: str, units: UnitSystem) -> Table:
         scale, difference = _scales(key, units)
         rows = [
             [
@@ -95,8 +103,7 @@ class Calibration(FieldStudy):
             for period in self._data["periods"]
             if (found := period["readings"].get(key))
         ]
-        headers = ["period", "<", "measured", "model", "error", "sd", "<"]
-        return Listed(scale.label(key), headers, rows)
+        return Table(["Period", "", "Measured", "Model", "Error", "sd", ""], rows)
 
     def _figure(self, units: UnitSystem) -> "Figure":
         """Each result's errors by period, and against the rate, where a missing effect shows."""

@@ -1,4 +1,4 @@
-"""`co2chain phase-envelope` and `impurities`. Importing this module adds them."""
+"""`co2chain phase-envelope` and `impurities`."""
 
 from typing import Annotated, Any
 
@@ -8,13 +8,25 @@ from ... import studies
 from ...flowsheet import CaseError
 from ...properties.catalog import MODELS
 from ..literature.properties.inputs import model_named
-from ..report.options import Report, Units
-from . import program as cli
-from .presenting import Basis, Composition, Plot, present
-from .program import AsJson, CaseName, Changes
+from .options import (
+    AsJson,
+    Basis,
+    CaseName,
+    Changes,
+    Composition,
+    Plot,
+    Report,
+    Units,
+    changed_case,
+    option,
+)
+from .output import (
+    output_to_stderr,
+    plotting,
+    present,
+)
 
 
-@cli.app.command()
 def phase_envelope(
     case: Annotated[
         str | None,
@@ -22,9 +34,7 @@ def phase_envelope(
     ] = None,
     composition: Composition = None,
     basis: Basis = "mole",
-    model: Annotated[
-        str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")
-    ] = None,
+    model: Annotated[str | None, option("NAME", f"One of {', '.join(MODELS)}.")] = None,
     changes: Changes = None,
     plot: Plot = None,
     report: Report = None,
@@ -48,7 +58,9 @@ def phase_envelope(
     if case is not None:
         if basis != "mole":
             raise CaseError("--basis belongs to --composition: for a case, set fluid.basis")
-        loaded = cli._load(case, [*(changes or ()), *([f"fluid.model={model}"] if model else ())])
+        loaded = changed_case(
+            case, [*(changes or ()), *([f"fluid.model={model}"] if model else ())]
+        )
         fractions, model = loaded.fluid.composition, loaded.fluid.model
 
     def solve() -> Any:
@@ -59,13 +71,12 @@ def phase_envelope(
 
     def add_path(study: Any) -> None:
         """Last, so that a case without a solution does not cost the envelope."""
-        with cli._output_to_stderr():
+        with output_to_stderr():
             study.result = studies.simulate(loaded)
 
-    present(solve, as_json, plot, report, units, then=add_path if path else None)
+    present(solve, as_json, report, units, add_path if path else None, plotting(plot))
 
 
-@cli.app.command()
 def impurities(
     case: CaseName,
     impurity: Annotated[
@@ -77,8 +88,7 @@ def impurities(
         ),
     ] = None,
     amount: Annotated[
-        str | None,
-        typer.Option(metavar="FRACTION", help="Of each impurity without one; 2 % by default."),
+        str | None, option("FRACTION", "Of each impurity without one; 2 % by default.")
     ] = None,
     optimize: Annotated[
         bool, typer.Option("--optimize", help="Find each stream's own optimum of [optimize.free].")
@@ -92,10 +102,10 @@ def impurities(
     """Find what each impurity costs in energy, pressure and capacity."""
     from ..equipment.impurities.inputs import stream_cases
 
-    loaded = cli._load(case, changes)
+    loaded = changed_case(case, changes)
     stream_cases(loaded, impurity, amount, optimize)
 
     def solve() -> Any:
         return studies.impurity_costs(loaded, impurity, amount=amount, optimize=optimize)
 
-    present(solve, as_json, plot, report, units)
+    present(solve, as_json, report, units, plotting(plot))

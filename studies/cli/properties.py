@@ -1,4 +1,4 @@
-"""`co2chain properties`, `compare-properties` and `diagram`. Importing this module adds them."""
+"""`co2chain properties`, `compare-properties` and `diagram`."""
 
 import sys
 from pathlib import Path
@@ -6,21 +6,41 @@ from typing import Annotated, Any
 
 import typer
 
+from ... import studies
 from ...flowsheet import CaseError
 from ...properties.catalog import ENGINEERING_MODELS, MODELS
 from ...properties.choices import checked_transport
-from ..literature.properties import inputs
-from ..report.options import Report, Units
+from ..literature.properties import inputs, options
 from ..report.plotting import figure_path
-from . import program as cli
-from .presenting import Basis, Composition, present
-from .program import AsJson
-
-_REFERENCE = (
-    "The zero of enthalpy and entropy: iir (200 kJ/kg and 1 kJ/kg/K for saturated liquid at 0 °C), "
-    'ashrae (saturated liquid at -40 °C), sugianto (1 bar, 300 K), or a state, as "1 atm, 25 degC".'
+from .options import (
+    AsJson,
+    Basis,
+    Composition,
+    Report,
+    Units,
+    option,
+)
+from .output import (
+    new_path,
+    output_to_stderr,
+    plotting,
+    present,
+    print_json,
+    print_parts,
+    say,
+    summary,
+    write_new,
 )
 
+Reference = Annotated[
+    str | None,
+    option(
+        "STATE",
+        "The zero of enthalpy and entropy: iir (200 kJ/kg and 1 kJ/kg/K for saturated liquid at "
+        "0 °C), ashrae (saturated liquid at -40 °C), sugianto (1 bar, 300 K), or a state, as "
+        '"1 atm, 25 degC". Pure CO2 defaults to iir.',
+    ),
+]
 Csv = Annotated[
     Path | None,
     typer.Option(
@@ -30,10 +50,9 @@ Csv = Annotated[
 
 
 def _values(text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar="VALUE", help=text)
+    return option("VALUE", text, *names)
 
 
-@cli.app.command()
 def properties(
     pressure: Annotated[list[str] | None, _values('Such as "100 bar".', "--pressure", "-p")] = None,
     temperature: Annotated[
@@ -45,19 +64,13 @@ def properties(
         list[str] | None, _values("By mass: 0 is saturated liquid, 1 saturated vapour.")
     ] = None,
     model: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}. Repeatable."),
+        list[str] | None, option("NAME", f"One of {', '.join(MODELS)}. Repeatable.")
     ] = None,
     composition: Composition = None,
     basis: Basis = "mole",
-    reference: Annotated[
-        str | None, typer.Option(metavar="STATE", help=f"{_REFERENCE} Pure CO2 defaults to iir.")
-    ] = None,
+    reference: Reference = None,
     transport: Annotated[
-        str,
-        typer.Option(
-            metavar="METHOD", help="chung takes the Chung-Reichenberg viscosity, above 31 °C only."
-        ),
+        str, option("METHOD", "chung takes the Chung-Reichenberg viscosity, above 31 °C only.")
     ] = "default",
     as_json: AsJson = False,
     csv: Csv = None,
@@ -67,8 +80,6 @@ def properties(
     Give the pressure and one other quantity, or the temperature and the vapour fraction. For a
     table, repeat an option or give it FIRST:LAST:COUNT, as in --pressure "10 bar:200 bar:20".
     """
-    from ..literature.properties import options
-
     models = list(dict.fromkeys(inputs.model_named("--model", name) for name in model or ()))
     texts = {"pressure": pressure, "temperature": temperature, "enthalpy": enthalpy}
     texts |= {"entropy": entropy, "vapor_fraction": vapor_fraction}
@@ -81,7 +92,7 @@ def properties(
         raise CaseError(f"--transport: {error}") from None
     csv = _csv_path(csv, as_json)
 
-    with cli._output_to_stderr():
+    with output_to_stderr():
         from ...properties.fluid import Fluid
         from ..literature.properties import tables
 
@@ -92,22 +103,21 @@ def properties(
 
     if as_json:
         about = {"composition": fluids[0].composition, "reference": datum, "transport": transport}
-        cli._print_json(about | {"states": rows})
+        print_json(about | {"states": rows})
     elif csv is None:
-        cli._print(tables.state_tables(rows, datum, transport))
+        print_parts(tables.state_tables(rows, datum, transport))
     if csv:
         _write_csv(csv, tables.state_csv(rows))
     for note in tables.failure_notes(rows):
-        cli._say(note, sys.stderr)
+        say(note, sys.stderr)
 
 
-@cli.app.command()
 def compare_properties(
     area: Annotated[
         str,
-        typer.Option(
-            metavar="NAME",
-            help="interest (40-200 °C, 1-200 bar), near-critical (25-37 °C, 60-86 bar) or "
+        option(
+            "NAME",
+            "interest (40-200 °C, 1-200 bar), near-critical (25-37 °C, 60-86 bar) or "
             "saturation (220-300 K).",
         ),
     ] = "interest",
@@ -125,10 +135,7 @@ def compare_properties(
     ] = None,
     model: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help=f"One of {', '.join(ENGINEERING_MODELS)}. Repeatable; all by default.",
-        ),
+        option("NAME", f"One of {', '.join(ENGINEERING_MODELS)}. Repeatable; all by default."),
     ] = None,
     names: Annotated[
         list[str] | None,
@@ -139,12 +146,9 @@ def compare_properties(
             f"{', '.join(inputs.AT_SATURATION)}. Repeatable; all by default.",
         ),
     ] = None,
-    points: Annotated[int, typer.Option(metavar="N", help="Along each side of the grid.")] = 41,
+    points: Annotated[int, option("N", "Along each side of the grid.")] = 41,
     plot: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Map the first property's errors into a PNG, SVG or PDF file."
-        ),
+        Path | None, option("FILE", "Map the first property's errors into a PNG, SVG or PDF file.")
     ] = None,
     as_json: AsJson = False,
     csv: Csv = None,
@@ -152,17 +156,13 @@ def compare_properties(
     units: Units = "metric",
 ) -> None:
     """Compare the property models with Span-Wagner."""
-    from ..literature.properties import options
-
     pressures = options.span("pressure", pressure)
     temperatures = options.span("temperature", temperature)
     inputs.request(area, pressures, temperatures, model, names, points, options=True)
     csv = _csv_path(csv, as_json)
 
     def solve() -> Any:
-        from ..literature.properties import errors as property_errors
-
-        return property_errors.compare_properties(
+        return studies.compare_properties(
             area,
             pressure=pressures,
             temperature=temperatures,
@@ -177,47 +177,37 @@ def compare_properties(
         if csv:
             _write_csv(csv, error_csv(comparison.rows()))
 
-    present(solve, as_json, plot, report, units, then=save, prints_tables=csv is None)
+    present(solve, as_json, report, units, save, plotting(plot), shown=None if csv else summary)
 
 
-@cli.app.command()
 def diagram(
     kind: Annotated[
         str, typer.Argument(metavar="KIND", help=f"One of {', '.join(inputs.DIAGRAMS)}.")
     ],
-    model: Annotated[
-        str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")
-    ] = None,
+    model: Annotated[str | None, option("NAME", f"One of {', '.join(MODELS)}.")] = None,
     composition: Composition = None,
     basis: Basis = "mole",
-    reference: Annotated[
-        str | None, typer.Option(metavar="STATE", help=f"{_REFERENCE} Pure CO2 defaults to iir.")
-    ] = None,
+    reference: Reference = None,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A PNG, SVG or PDF file; KIND.png by default."),
+        Path | None, option("FILE", "A PNG, SVG or PDF file; KIND.png by default.")
     ] = None,
 ) -> None:
     """Draw the p-T, p-h or T-s diagram of CO2 or of a mixture."""
-    from ..literature.properties import options
-
     kind = inputs.diagram_named("KIND", kind)
     model = None if model is None else inputs.model_named("--model", model)
     fractions = options.composition(composition, basis, [model] if model else [])
     datum = None if reference is None else options.reference(reference)
-    out = cli._new_path(figure_path(out or Path(f"{kind}.png"), "--out"), "--out")
-    with cli._output_to_stderr():
-        from ..literature.properties.diagrams import property_diagram
-
-        property_diagram(kind, out, model=model, reference=datum, composition=fractions)
-    cli._say(f"Wrote {out}", sys.stderr)
+    out = new_path(figure_path(out or Path(f"{kind}.png"), "--out"), "--out")
+    with output_to_stderr():
+        studies.property_diagram(kind, out, model=model, reference=datum, composition=fractions)
+    say(f"Wrote {out}", sys.stderr)
 
 
 def _csv_path(path: Path | None, as_json: bool) -> Path | None:
     if path is None:
         return None
     if str(path) != "-":
-        return cli._new_path(path, "--csv")
+        return new_path(path, "--csv")
     if as_json:
         raise CaseError("--json and --csv - would both print: give --csv a file, or remove one")
     return path
@@ -225,6 +215,6 @@ def _csv_path(path: Path | None, as_json: bool) -> Path | None:
 
 def _write_csv(path: Path, text: str) -> None:
     if str(path) == "-":
-        cli._say(text.rstrip("\n"))
+        say(text.rstrip("\n"))
     else:
-        cli._write_new(path, text.encode())
+        write_new(path, text.encode())

@@ -1,4 +1,4 @@
-"""`co2chain rotor ...`. Importing this module adds it to the command."""
+"""`co2chain rotor ...`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,17 +8,28 @@ import typer
 
 from ... import studies
 from ..equipment.rotors import DEFAULT_CASE
-from ..report.options import Report, Units
-from . import program as cli
-from .presenting import Plot, present
-from .program import AsJson, CaseName, Changes
+from .options import (
+    AsJson,
+    CaseName,
+    Changes,
+    Plot,
+    Report,
+    Units,
+    changed_case,
+    option,
+)
+from .output import (
+    plotting,
+    present,
+    saving_case,
+)
 
 app = typer.Typer(
+    name="rotor",
     help="Size centrifugal machines, and study one of their stages.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-cli.app.add_typer(app, name="rotor")
 
 
 def _repeatable(text: str, metavar: str) -> Any:
@@ -27,14 +38,12 @@ def _repeatable(text: str, metavar: str) -> Any:
 
 Machine = Annotated[
     str | None,
-    typer.Option(
-        metavar="SECTION",
-        help="compression, export_pump or injection_pump. By default the first centrifugal one.",
+    option(
+        "SECTION",
+        "compression, export_pump or injection_pump. By default the first centrifugal one.",
     ),
 ]
-Stage = Annotated[
-    int | None, typer.Option(metavar="N", help="Of the compressor, from 1. By default the last.")
-]
+Stage = Annotated[int | None, option("N", "Of the compressor, from 1. By default the last.")]
 Speeds = Annotated[
     list[str] | None, _repeatable("A multiple of the stage's own speed, such as 0.9.", "FACTOR")
 ]
@@ -55,18 +64,12 @@ def size(
     report: Report = None,
     units: Units = "metric",
     save_case: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a new case file with the dimensions.")
+        Path | None, option("FILE", "Write a new case file with the dimensions.")
     ] = None,
 ) -> None:
     """Generate the impellers' dimensions from the duty."""
-    solve = _study("size_rotors", cli._load(case, changes), {})
-    path = save_case and cli._case_path(save_case, report, plot)
-
-    def save(study: Any) -> None:
-        if path:
-            cli._write_case(path, study.case)
-
-    present(solve, as_json, plot, report, units, then=save)
+    solve = _study("size_rotors", changed_case(case, changes), {})
+    present(solve, as_json, report, units, saving_case(save_case, report, plot), plotting(plot))
 
 
 @app.command("map")
@@ -80,11 +83,12 @@ def performance_map(
     machine: Machine = None,
     stage: Stage = None,
     speed: Speeds = None,
-    points: Annotated[int, typer.Option(metavar="N", help="Along each speed line.")] = 15,
+    points: Annotated[int, option("N", "Along each speed line.")] = 15,
 ) -> None:
     """Map a stage against flow and speed, from surge to choke."""
     options = {"machine": machine, "stage": stage, "speeds": speed, "points": points}
-    present(_study("rotor_map", cli._load(case, changes), options), as_json, plot, report, units)
+    solve = _study("rotor_map", changed_case(case, changes), options)
+    present(solve, as_json, report, units, plotting(plot))
 
 
 @app.command()
@@ -105,7 +109,11 @@ def impurities(
     options = {"machine": machine, "stage": stage, "speeds": speed}
     options |= {"impurities": _gases(impurity), "fractions": fraction}
     present(
-        _study("rotor_impurities", cli._load(case, changes), options), as_json, plot, report, units
+        _study("rotor_impurities", changed_case(case, changes), options),
+        as_json,
+        report,
+        units,
+        plotting(plot),
     )
 
 
@@ -129,7 +137,11 @@ def resize(
     options: dict[str, Any] = {"machine": machine, "stage": stage, "pressure": pressure}
     options |= {"impurities": _gases(impurity), "fractions": fraction}
     present(
-        _study("resize_or_speed", cli._load(case, changes), options), as_json, plot, report, units
+        _study("resize_or_speed", changed_case(case, changes), options),
+        as_json,
+        report,
+        units,
+        plotting(plot),
     )
 
 

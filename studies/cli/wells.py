@@ -1,4 +1,4 @@
-"""`co2chain well ...` and `co2chain published`. Importing this module adds them to the command."""
+"""`co2chain well ...` and `co2chain published`."""
 
 from typing import Annotated, Any
 
@@ -7,23 +7,36 @@ import typer
 from ... import studies
 from ...flowsheet import CaseError
 from ..literature.wells.methods import DEFAULT_CASE, FLOWING_METHODS, METHODS, method_named
-from ..report.options import Report, Units
-from . import program as cli
-from .presenting import Plot, present
-from .program import AsJson, CaseName, Changes
+from .options import (
+    AsJson,
+    CaseName,
+    Changes,
+    Plot,
+    Report,
+    Units,
+    changed_case,
+    option,
+)
+from .output import (
+    output_to_stderr,
+    plotting,
+    present,
+    print_json,
+    say,
+)
 
 app = typer.Typer(
+    name="well",
     help="Study one well at rest, in flow and starting up.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-cli.app.add_typer(app, name="well")
 
 Temperature = Annotated[
     list[str] | None,
-    typer.Option(
-        metavar="[DEPTH:]VALUE",
-        help='Of the column at rest: one, as "50 degC", or repeated from top to bottom, as '
+    option(
+        "[DEPTH:]VALUE",
+        'Of the column at rest: one, as "50 degC", or repeated from top to bottom, as '
         "\"0 m: 10 degC\". By default the rock's, or else the wellhead's.",
     ),
 ]
@@ -62,9 +75,9 @@ def static(
     present(
         lambda: studies.static_column(loaded, temperature=points, **options),
         as_json,
-        plot,
         report,
         units,
+        plotting(plot),
     )
 
 
@@ -76,9 +89,7 @@ def compare(
     plot: Plot = None,
     report: Report = None,
     units: Units = "metric",
-    segment_length: Annotated[
-        str, typer.Option(metavar="LENGTH", help="The approximations' step.")
-    ] = "25 m",
+    segment_length: Annotated[str, option("LENGTH", "The approximations' step.")] = "25 m",
 ) -> None:
     """Set simpler flow models beside the rigorous wellbore."""
     from ..literature.wells.inputs import SEGMENT, read
@@ -86,7 +97,11 @@ def compare(
     loaded = _case(case, changes)
     segment = read("--segment-length", segment_length, SEGMENT)
     present(
-        lambda: studies.compare_wells(loaded, segment_length=segment), as_json, plot, report, units
+        lambda: studies.compare_wells(loaded, segment_length=segment),
+        as_json,
+        report,
+        units,
+        plotting(plot),
     )
 
 
@@ -100,9 +115,9 @@ def sensitivity(
     units: Units = "metric",
     method: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help=f"One of {', '.join(METHODS)}. Repeatable. "
+        option(
+            "NAME",
+            f"One of {', '.join(METHODS)}. Repeatable. "
             "The default is the first three and the last.",
         ),
     ] = None,
@@ -111,7 +126,9 @@ def sensitivity(
     chosen = [method_named("--method", name) for name in method or ()]
     options = {"methods": chosen} if chosen else {}
     loaded = _case(case, changes)
-    present(lambda: studies.well_sensitivity(loaded, **options), as_json, plot, report, units)
+    present(
+        lambda: studies.well_sensitivity(loaded, **options), as_json, report, units, plotting(plot)
+    )
 
 
 @app.command()
@@ -140,9 +157,9 @@ def filling(
     present(
         lambda: studies.well_filling(loaded, temperature=points, **options),
         as_json,
-        plot,
         report,
         units,
+        plotting(plot),
     )
 
 
@@ -156,7 +173,7 @@ def passage(
     units: Units = "metric",
     temperature: Temperature = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help=f"Of the steady flow: {', '.join(FLOWING_METHODS)}.")
+        str, option("NAME", f"Of the steady flow: {', '.join(FLOWING_METHODS)}.")
     ] = "rigorous",
     initial_pressure: Annotated[
         str | None,
@@ -168,23 +185,22 @@ def passage(
     loaded = _case(case, changes)
     options = _pressures(initial_pressure=initial_pressure)
     options |= {"method": method, "temperature": _temperatures(temperature, loaded)}
-    present(lambda: studies.well_passage(loaded, **options), as_json, plot, report, units)
+    present(lambda: studies.well_passage(loaded, **options), as_json, report, units, plotting(plot))
 
 
-@cli.app.command()
 def published(as_json: AsJson = False) -> None:
     """Recompute Sugianto's (2007) published values."""
-    with cli._output_to_stderr():
+    with output_to_stderr():
         from ..literature.published import markdown, recomputed, to_dict
 
         values = recomputed()
-    cli._print_json(to_dict(values)) if as_json else cli._say(markdown(values))
+    print_json(to_dict(values)) if as_json else say(markdown(values))
 
 
 def _case(case: str, changes: list[str] | None, flowing: bool = True) -> Any:
     from ..literature.wells.inputs import case_with_well
 
-    return case_with_well(cli._load(case, changes), flowing)
+    return case_with_well(changed_case(case, changes), flowing)
 
 
 def _pressures(**given: str | None) -> dict[str, Any]:

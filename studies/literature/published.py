@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from ...flowsheet.results.result import FORMAT_VERSION
+from ...flowsheet.results.base import FORMAT_VERSION
 from ...properties.constants import ZERO_CELSIUS
 from .properties.published import PublishedValue, property_rows
 from .wells.published import well_rows

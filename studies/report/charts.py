@@ -10,10 +10,9 @@ import numpy as np
 from ...flowsheet.errors import CaseError
 from . import canvas as c
 from .canvas import GREY, INK, RED, Figure, canvas, colour, level, literal, panels
-from .reading import Solved, reservoirs, surface, wells, words
+from .reading import END_OF_SEARCH, Solved, energies, reservoirs, surface, trains, wells, words
 from .scales import Scale, UnitSystem, unit_system
 
-END_OF_SEARCH = "end of the search"
 _Series = dict[str, list[float | None]]
 
 
@@ -29,24 +28,23 @@ class _History(NamedTuple):
 def energy_figure(result: Any, units: str = "metric") -> Figure:
     """The specific energy of each unit and compressor stage; over a life, the mean by mass."""
     solved, scale = Solved(result), unit_system(units).specific_energy
-    energy = solved.data["specific_energy"]
-    parts = {words(part): e for part, e in energy.items() if part not in ("total", "cooling")}
+    parts = energies(solved.data)
     if not parts:
         raise CaseError("the case has no compressor, pump or heater, so no energy to draw")
     drawn = canvas("Specific energy by unit", 10, 0.9 + 0.38 * len(parts))
     (axes,) = panels(drawn, 1, 1)
     shades = [colour(1 if part == "heater" else 0) for part in parts]
     bars = axes.barh(range(len(parts)), [scale(e) for e in parts.values()], 0.62, color=shades)
-    axes.set_yticks(range(len(parts)), list(parts))
-    total = energy["total"]
+    axes.set_yticks(range(len(parts)), [literal(words(part)) for part in parts])
+    total = solved.data["specific_energy"]["total"]
     labels = [
         scale.number(e, 4 if scale(e) >= 100 else 3) + (f"  ({e / total:.0%})" if total else "")
         for e in parts.values()
     ]
     axes.bar_label(bars, labels, padding=5, size=9)
-    if not solved.has_life:
-        ends = np.cumsum([stage["work"] for stage in solved.data.get("stages", [])])
-        axes.vlines(scale(ends[:-1]), -0.31, 0.31, color="white", linewidth=1)
+    for name, stages in () if solved.has_life else trains(solved.data).items():
+        ends, row = np.cumsum([stage["work"] for stage in stages]), list(parts).index(name)
+        axes.vlines(scale(ends[:-1]), row - 0.31, row + 0.31, color="white", linewidth=1)
     axes.set_xlim(0, 1.17 * scale(max(parts.values())) or 1)
     axes.set_ylim(len(parts) - 0.4, -0.6)
     axes.grid(False, axis="y")
@@ -88,10 +86,9 @@ def _histories(solved: Solved, system: UnitSystem) -> Iterator[_History]:
             yield _History(f"Outlet {key}", getattr(system, key), {"": outlets})
     series = {name: [well.injectivity for well in over] for name, over in by_well.items()}
     yield _History("Injectivity", system.injectivity, series)
-    parts = [part for part in points[0]["specific_energy"] if part not in ("total", "cooling")]
     series = {
-        words(part): [p["specific_energy"][part] if p["mass_flow"] else None for p in points]
-        for part in parts
+        words(part): [energies(p)[part] if p["mass_flow"] else None for p in points]
+        for part in energies(points[0])
     }
     yield _History("Specific energy", system.specific_energy, series, by_well=False)
 

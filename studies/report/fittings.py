@@ -1,12 +1,8 @@
 """Tables of what sits along the pipeline and in the wells."""
 
-from collections.abc import Iterator
-
-from .parts import Column, Table, tabulated
-from .reading import Point, wells, words
+from .parts import Column, Parts, Table, tabulated
+from .reading import Point, boosters, wells, words
 from .scales import UnitSystem
-
-DROPS = "Pressure drop into the reservoir"
 
 
 def _across(system: UnitSystem) -> list[Column]:
@@ -19,7 +15,7 @@ def _across(system: UnitSystem) -> list[Column]:
 
 def booster_table(point: Point, system: UnitSystem) -> Table:
     return tabulated(
-        ({"name": words(name), **entry} for name, entry in point["boosters"].items()),
+        ({"name": words(name), **entry} for name, entry in boosters(point).items()),
         ("Station", None, "name"),
         ("Distance", system.distance, "distance"),
         *_across(system),
@@ -28,9 +24,7 @@ def booster_table(point: Point, system: UnitSystem) -> Table:
     )
 
 
-def well_tables(point: Point, system: UnitSystem) -> Iterator[tuple[str, Table]]:
-    """Those that have a row, with their titles."""
-
+def well_tables(point: Point, system: UnitSystem) -> Parts:
     def entries(key: str) -> list[Point]:
         return [{"well": w.name, **w.entry[key]} for w in wells(point) if w.entry.get(key)]
 
@@ -43,19 +37,19 @@ def well_tables(point: Point, system: UnitSystem) -> Iterator[tuple[str, Table]]
     ]
     parts = ("perforations", "damaged_zone", "formation", "total")
     drops: list[Column] = [(words(p).capitalize(), system.pressure_difference, p) for p in parts]
-    found = {
-        "Gauges": tabulated(
-            gauges,
-            well,
-            ("Gauge", None, "name"),
-            depth,
-            ("Vertical depth", system.length, "vertical_depth"),
-            ("Pressure", system.pressure, "pressure"),
-            ("Temperature", system.temperature, "temperature"),
-            ("Density", system.density, "density"),
-            ("Phase", None, "phase"),
-        ),
-        "Downhole choke": tabulated(entries("downhole_choke"), well, depth, *_across(system)),
-        DROPS: tabulated(entries("pressure_drops"), well, *drops),
-    }
-    return ((title, table) for title, table in found.items() if table.rows)
+    table = tabulated(
+        gauges,
+        well,
+        ("Gauge", None, "name"),
+        depth,
+        ("Vertical depth", system.length, "vertical_depth"),
+        ("Pressure", system.pressure, "pressure"),
+        ("Temperature", system.temperature, "temperature"),
+        ("Density", system.density, "density"),
+        ("Phase", None, "phase"),
+    )
+    yield "Gauges", table
+    yield "Downhole choke", tabulated(entries("downhole_choke"), well, depth, *_across(system))
+    rows = entries("pressure_drops")
+    if any("formation" in row for row in rows):  # an injectivity index has no parts to show
+        yield "Pressure drop into the reservoir", tabulated(rows, well, *drops)

@@ -1,11 +1,11 @@
-"""What an optimization adds to a report: the design, what binds, and the saving."""
+"""What an optimization adds to a result: the design, what binds, and the saving."""
 
 import math
 from collections.abc import Iterator
 from typing import Any
 
-from ...flowsheet.case.case import freedoms
-from .parts import Column, Note, Table, tabulated
+from ...flowsheet.case.case import Case, freedoms, schedules
+from .parts import Column, Note, Parts, Table, tabulated
 from .reading import Point, Solved, is_share, year
 from .scales import PERCENT, Scale, UnitSystem
 
@@ -20,73 +20,78 @@ def _goal(solved: Solved, system: UnitSystem) -> tuple[str, Scale, bool]:
     }[solved.data["objective"]["name"]]
 
 
-def outcome(solved: Solved, system: UnitSystem) -> str:
-    (title, scale, is_least), found = _goal(solved, system), solved.data["objective"]
-    text = f"The {'least' if is_least else 'highest'} {title} is {scale.text(found['value'], 4)}."
+def outcome_lines(solved: Solved, system: UnitSystem) -> Iterator[str]:
+    """Nothing for a point of a trade-off, which has a design but no single objective."""
+    if not (found := solved.data.get("objective")):
+        return
+    title, scale, _ = _goal(solved, system)
+    yield f"{title.capitalize()}: {scale.text(found['value'], system.digits)}"
     if found["as_given"] is None:
-        return f"{text} The case as given has no solution."
-    change = found["value"] - found["as_given"]
-    share = f" ({abs(change / found['as_given']):.1%})" if found["as_given"] else ""
-    text += f" That is {scale.text(abs(change), 4)}{share} {'more' if change > 0 else 'less'}"
-    violated = ", ".join(found["violated_as_given"])
-    return f"{text} than the case as given{f', which violates {violated}' if violated else ''}."
+        yield "The case as given has no solution."
+    else:
+        change = found["value"] - found["as_given"]
+        share = f" ({abs(change / found['as_given']):.1%})" if found["as_given"] else ""
+        text = f"That is {scale.text(abs(change), 4)}{share} {'more' if change > 0 else 'less'}"
+        violated = ", ".join(found["violated_as_given"])
+        yield f"{text} than the case as given{f', which violates {violated}' if violated else ''}."
+    if solved.case.optimize.starts > 1:
+        starts = solved.data["starts"]
+        verdict = "agree" if starts["agree"] else "differ, and this is the best"
+        yield f"Starting points that converged: {len(starts['values'])}. They {verdict}."
+    if search := solved.data.get("search"):
+        how = "all" if search["exhaustive"] else "a pattern search of"
+        yield f"The best of {how} {len(search['tried'])} combinations of listed values."
 
 
-def optimum_parts(solved: Solved, system: UnitSystem) -> Iterator[tuple[str, Any]]:
-    data = solved.data
-    yield "Design", _design(solved, system)
-    if scheduled := [key for key in data["design"] if _is_scheduled(solved, key)]:
-        yield "", _schedule(solved, scheduled, system)
-    if len(values := data["starts"]["values"]) > 1:
-        verdict = "agree" if data["starts"]["agree"] else "differ, and this is the best"
-        yield "", Note(f"The optima from {len(values)} starting points {verdict}.")
-    if data["binding"]:
-        rows = [_binding(solved, entry, system) for entry in data["binding"]]
+def optimum_parts(solved: Solved, system: UnitSystem) -> Parts:
+    design = solved.data.get("design", {})
+    yield "Design", design_table(solved.case, design, system)
+    if scheduled := [key for key in design if _is_scheduled(solved.case, key, design[key])]:
+        yield "Design over time", _schedule(solved, scheduled, system)
+    if "objective" not in solved.data:
+        return
+    if binding := solved.data["binding"]:
+        rows = [_binding(solved, entry, system) for entry in binding]
         yield "What binds", Table(["Name", "Kind", "Bound", "Price"], rows)
         yield "", Note("A price is the slope at the optimum, and holds for small changes.")
     else:
         yield "What binds", "No limit or bound holds the optimum back."
-    if search := data.get("search"):
-        yield "Combinations tried", _search(solved, search["tried"], system)
-        if not search["exhaustive"]:
-            yield "", Note("A pattern search chose these among the listed values.")
 
 
-def _is_scheduled(solved: Solved, key: str) -> bool:
-    schedule = solved.data["case"].get("life", {}).get("schedule", {})
-    return key in schedule and isinstance(solved.data["design"][key], list)
+def _is_scheduled(case: Case, key: str, numbers: Any) -> bool:
+    return key in schedules(case) and isinstance(numbers, list)
 
 
-def _scale(solved: Solved, key: str, system: UnitSystem) -> Scale:
-    return PERCENT if is_share(solved.case, key) else system.of_key(key)
+def _scale(case: Case, key: str, system: UnitSystem) -> Scale:
+    return PERCENT if is_share(case, key) else system.of_key(key)
 
 
-def _listed(scale: Scale, numbers: Any) -> str:
-    numbers = numbers if isinstance(numbers, list | tuple) else [numbers]
+def _setting(scale: Scale, numbers: Any, digits: int) -> str:
+    if isinstance(numbers, list | tuple):
+        return ", ".join(_setting(scale, number, 4) for number in numbers)
     # A setting at a bound of zero carries the solver's noise.
-    return ", ".join(scale.number(x if abs(x) > 1e-9 * scale.size else 0, 4) for x in numbers)
+    number = numbers if abs(numbers) > 1e-7 * scale.size else 0
+    return scale.number(number, None if scale is PERCENT else digits)
 
 
-def _design(solved: Solved, system: UnitSystem) -> Table:
-    free, rows = freedoms(solved.case), []
-    for key, numbers in solved.data["design"].items():
-        scale = _scale(solved, key, system)
-        value = "over time, below" if _is_scheduled(solved, key) else _listed(scale, numbers)
-        span = " to ".join(scale.number(end, 4) for end in free[key][:2]) if key in free else ""
+def design_table(case: Case, design: Point, system: UnitSystem) -> Table:
+    free, rows = freedoms(case), []
+    for key, numbers in design.items():
+        scale, is_below = _scale(case, key, system), _is_scheduled(case, key, numbers)
+        value = "over time, below" if is_below else _setting(scale, numbers, system.digits)
+        ends = free[key][:2] if key in free else ()
+        span = " to ".join(_setting(scale, end, system.digits) for end in ends)
         rows.append([key, value, span, scale.unit])
-    return Table(["Key", "Optimum", "Range", "Unit"], rows)
+    return Table(["Key", "Value", "Range", "Unit"], rows)
 
 
 def _schedule(solved: Solved, keys: list[str], system: UnitSystem) -> Table:
-    scales = {key: _scale(solved, key, system) for key in keys}
-    rows = [
-        [
-            year(point),
-            *(_listed(scale, solved.data["design"][key][i]) for key, scale in scales.items()),
-        ]
-        for i, point in enumerate(solved.points)
-    ]
-    return Table(["Time", *(scale.label(key) for key, scale in scales.items())], rows)
+    rows = []
+    for key in keys:
+        scale, series = _scale(solved.case, key, system), solved.data["design"][key]
+        settings = [_setting(scale, numbers, 4) for numbers in series[: len(solved.points)]]
+        rows.append([key, scale.unit, *settings])
+    return Table(["Key", "Unit", *map(year, solved.points)], rows)
 
 
 def _binding(solved: Solved, entry: Point, system: UnitSystem) -> list[str]:
@@ -105,13 +110,13 @@ def _binding(solved: Solved, entry: Point, system: UnitSystem) -> list[str]:
     return [
         name,
         kind,
-        scale.text(bound, 4),
+        scale.text(bound, system.digits),
         f"{step.text(steps * step.size, 3)} {change} {effect}",
     ]
 
 
-def _search(solved: Solved, tried: list[Point], system: UnitSystem) -> Table:
-    title, goal, is_least = _goal(solved, system)
+def search_table(solved: Solved, system: UnitSystem) -> Table:
+    (title, goal, is_least), tried = _goal(solved, system), solved.data["search"]["tried"]
 
     def rank(entry: Point) -> float:
         return math.inf if entry["objective"] is None else entry["objective"] * (2 * is_least - 1)

@@ -4,7 +4,6 @@ import base64
 import html
 import io
 import numbers
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -13,14 +12,13 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from ...flowsheet.results.export import printable
 from .destination import OPENING
 from .parts import Listing, Note, Parts, Table, Verdict
 from .scales import rounded
 
 MOST_ROWS = 2000
 _SCROLLED_ROWS = 45
-# What XML forbids, so that a browser would refuse the whole figure.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # A second guard, behind the escaping: the browser runs no script and fetches nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -78,7 +76,7 @@ def page(title: str, subtitle: str, parts: Parts) -> str:
 
 
 def _safe(text: Any) -> str:
-    return html.escape(_UNPRINTABLE.sub("\ufffd", str(text)))
+    return html.escape(printable(str(text)))
 
 
 def _rendered(part: Any, title: str) -> Iterator[str]:
@@ -149,7 +147,7 @@ def _frame_table(frame: Any) -> Table:
 def _svg(figure: Figure) -> str:
     def drawn() -> str:
         figure.savefig(buffer := io.StringIO(), format="svg", dpi=150, metadata={"Date": None})
-        return _UNPRINTABLE.sub("\ufffd", buffer.getvalue())
+        return printable(buffer.getvalue())
 
     # Letters stay text, so the browser finds a font for those that matplotlib's lacks.
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "co2chain"}

@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .scales import Scale
+import tomli_w
+
+from .scales import Scale, UnitSystem
 
 _NUMERIC = re.compile(r"(?:[≥≤] )?[-+]?\d[\d.e+-]*(?: \S+)?")
 
@@ -29,23 +31,38 @@ class Listing(NamedTuple):
 
 
 class Table(NamedTuple):
-    """`flagged` holds the numbers of the rows that show in red."""
+    """Cells of text. A header may end in its unit, in brackets on a line of its own.
+
+    `flagged` holds the numbers of the rows that show in red. With `has_names`, the headers are
+    names or symbols, whose capitals count.
+    """
 
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     flagged: Sequence[int] = ()
+    has_names: bool = False
 
     def numeric(self) -> list[bool]:
-        """Whether each column holds only numbers."""
+        """Whether each column holds mostly numbers."""
+        filled = ([row[i] for row in self.rows if row[i]] for i in range(len(self.headers)))
         return [
-            all(_NUMERIC.fullmatch(cells[i]) for cells in self.rows if cells[i])
-            for i in range(len(self.headers))
+            2 * sum(bool(_NUMERIC.fullmatch(x)) for x in cells) >= len(cells) for cells in filled
         ]
 
 
-Parts = Iterable[tuple[str, Any]]
+# A title, which may be empty, and text, a figure or one of the above.
+Part = tuple[str, Any]
+Parts = Iterable[Part]
 # A header, the scale or None for text, and the key or the function that reads a row's cell.
 Column = tuple[str, Scale | None, str | Callable[[Any], Any]]
+
+
+def warning_parts(warnings: Iterable[str], system: UnitSystem, title: str = "") -> list[Part]:
+    return [(title, Verdict(system.restated(text), "warning")) for text in warnings]
+
+
+def case_listing(document: Mapping[str, Any], summary: str = "The case file") -> Listing:
+    return Listing(summary, tomli_w.dumps(document))
 
 
 def tabulated(entries: Iterable[Any], *columns: Column) -> Table:

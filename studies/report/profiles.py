@@ -1,6 +1,6 @@
 """The state along the pipeline and down the wells."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from .canvas import (
     panels,
     well_style,
 )
-from .reading import Point, Solved, wells, year
+from .reading import Point, Solved, pipelines, wells, year
 from .scales import PLAIN, Scale, UnitSystem, unit_system
 
 _MOST_TIMES = 5
@@ -47,12 +47,14 @@ class _Curve(NamedTuple):
     style: dict[str, Any]
 
 
-def pipeline_figure(result: Any, units: str = "metric") -> Figure:
-    """The state along the pipeline, at up to five times of a life."""
+def pipeline_figure(result: Any, units: str = "metric", pipeline: str | None = None) -> Figure:
+    """The state along the first pipeline, or the one named, at up to five times of a life."""
     solved, system = Solved(result), unit_system(units)
-    if "pipeline" not in solved.data["profiles"]:
+    if not (names := list(pipelines(solved.data))):
         raise CaseError("the case has no [pipeline] to draw")
-    curves = list(_over_time(solved, "pipeline"))
+    if (line := pipeline or names[0]) not in names:
+        raise CaseError(f'there is no pipeline "{line}"; {nearest(line, names)}')
+    curves = list(_over_time(solved, lambda point: pipelines(point).get(line)))
     columns = _columns(curves, system)
     if np.ptp(curves[0].profile.get("elevation", [0])):
         columns["elevation"] = "Elevation", system.length
@@ -69,7 +71,7 @@ def pipeline_figure(result: Any, units: str = "metric") -> Figure:
             axes.plot(x, scale(y), **_OUTSIDE_STYLE)
         axes.set(xlabel=system.distance.label("Distance"), ylabel=scale.label(name))
         axes.margins(x=0)
-        _finish(solved, axes, "y", "pipeline", key, scale)
+        _finish(solved, axes, "y", "pipeline", key, scale, [line])
     legend_below(drawn, grid)
     return drawn
 
@@ -88,7 +90,7 @@ def well_figure(result: Any, units: str = "metric", well: str | None = None) -> 
         curves = list(_over_wells(solved))
     else:
         name = well or names[0]
-        curves = list(_over_time(solved, f"wells.{name}" if name else "well"))
+        curves = list(_over_time(solved, lambda at: {w.name: w.profile for w in wells(at)}[name]))
     columns = _columns(curves, system)
     is_deviated = any(
         not np.allclose(profile.get("vertical_depth", profile["distance"]), profile["distance"])
@@ -138,11 +140,11 @@ def _outside(curves: list[_Curve]) -> Point | None:
     return first if is_known and all(end == ends[0] for end in ends) else None
 
 
-def _over_time(solved: Solved, duct: str) -> Iterator[_Curve]:
-    points = [point for point in solved.points if duct in point["profiles"]]
-    last, first = len(points) - 1, points[0]["profiles"][duct]
+def _over_time(solved: Solved, profile_of: Callable[[Point], Any]) -> Iterator[_Curve]:
+    points = [point for point in solved.points if profile_of(point)]
+    last, first = len(points) - 1, profile_of(points[0])
     states = [
-        [point["profiles"][duct][key][end] for key in _STATE for end in (0, -1)] for point in points
+        [profile_of(point)[key][end] for key in _STATE for end in (0, -1)] for point in points
     ]
     if np.allclose(states, states[0], rtol=1e-5):
         yield _Curve(first, {"color": colour(0), "label": "at all times" * solved.has_life})
@@ -150,7 +152,7 @@ def _over_time(solved: Solved, duct: str) -> Iterator[_Curve]:
     for i in np.unique(np.linspace(0, last, _MOST_TIMES).round().astype(int)):
         point = points[i]
         style = {"color": colormaps["viridis"](0.85 * i / max(last, 1)), "label": year(point)}
-        yield _Curve(point["profiles"][duct], style)
+        yield _Curve(profile_of(point), style)
 
 
 def _over_wells(solved: Solved) -> Iterator[_Curve]:
@@ -178,7 +180,7 @@ def _finish(
     duct: str,
     key: str,
     scale: Scale,
-    drawn: Sequence[str] = (),
+    drawn: Sequence[str],
 ) -> None:
     """Draw the limits that are near enough not to flatten the curves."""
     level(axes, side)
@@ -186,7 +188,7 @@ def _finish(
         axes.set(**{f"{side}lim": (-0.03, 1.03)})
     low, high = getattr(axes, f"get_{side}lim")()
     for limit in solved.data["limits"]:
-        *owner, kind = limit["name"].split(".")  # a hub's well may have limits of its own
+        *owner, kind = limit["name"].split(".")  # a unit may have limits of its own
         if _LIMITS[duct].get(kind) == key and set(owner) <= set(drawn):
             bound, reach = scale(limit["bound"]), 2 * (high - low)
             if low - reach < bound < high + reach or not limit["satisfied"]:

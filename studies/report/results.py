@@ -1,72 +1,66 @@
-"""The parts of a report on a simulation, an optimization or an operating envelope."""
+"""Which tables, sentences and figures the page of a result or an envelope shows, in what order."""
 
-from collections.abc import Iterator
 from typing import Any
 
-import tomli_w
-
-from ...properties.constants import YEAR
-from . import charts, diagrams, fittings, optimum, profiles, stream, tables
+from . import charts, diagrams, fittings, optimum, profiles, reading, stream, tables
 from .drawing import flowsheet_figure
-from .parts import Listing, Note, Verdict
-from .reading import Solved, wells, year
-from .scales import Scale, UnitSystem
+from .parts import Note, Parts, Table, Verdict, case_listing, warning_parts
+from .reading import Solved, wells
+from .scales import UnitSystem
 
-_Parts = Iterator[tuple[str, Any]]
-_SCF_MOLES = 101325 * 0.3048**3 / (8.314462618 * 519.67 / 1.8)  # an ideal gas at 60 °F and 1 atm
+_SOLIDS = Note("Hydrate and ice can form to the left of their lines, where there is free water.")
 
 
-def result_parts(result: Any, system: UnitSystem) -> _Parts:
+def result_parts(result: Any, system: UnitSystem) -> Parts:
+    found = _all_parts(result, system)
+    return ((title, part) for title, part in found if not isinstance(part, Table) or part.rows)
+
+
+def _all_parts(result: Any, system: UnitSystem) -> Parts:
     solved, units = Solved(result), system.name
-    data, first = solved.data, solved.points[0]
+    data, first, when = solved.data, solved.points[0], solved.at_start
     yield from _verdict(solved, system)
-    if "design" in data:
-        yield from optimum.optimum_parts(solved, system)
-    if "cost" in data:
-        yield "Cost", tables.cost_table(data)
+    yield from optimum.optimum_parts(solved, system)
+    if data.get("search") and "objective" in data:
+        yield "Combinations tried", optimum.search_table(solved, system)
+    yield "Levelised cost", tables.cost_table(data)
 
     for period, point in zip((0, -1), solved.ends(), strict=False):
         yield "Flowsheet", flowsheet_figure(result, units, period)
-        if "wells" in point:
-            yield "", tables.hub_table(point, system)
+        yield "", tables.well_table(point, system)
+        yield "", tables.reservoir_table(point, system)
         yield "", tables.stream_table(solved, point, system)
 
-    if set(data["specific_energy"]) - {"total", "cooling"}:
+    if reading.energies(data):
         yield "Energy", charts.energy_figure(result, units)
         yield "", tables.energy_table(solved, system)
-    when = f", {year(first)}" * solved.has_life
-    if "stages" in first:
-        yield f"Compressor stages{when}", tables.stage_table(first, system)
-    if "rotors" in first:
-        yield f"Rotors{when}", tables.rotor_table(first, system)
+    yield f"Compressor stages{when}", tables.stage_table(first, system)
+    yield f"Rotors{when}", tables.rotor_table(reading.rotors(first), system)
 
     yield "Path", diagrams.ph_figure(result, units)
     yield "", diagrams.pt_figure(result, units)
-    yield (
-        "",
-        Note("Hydrate and ice can form to the left of their lines, where there is free water."),
-    )
-    if "water" in data:
-        yield from stream.water_parts(solved, system)
-    if "pipeline" in first["profiles"]:
-        yield "Pipeline", profiles.pipeline_figure(result, units)
-    if "boosters" in first:
-        yield f"Boosters{when}", fittings.booster_table(first, system)
+    yield "", _SOLIDS
+    yield from stream.water_parts(solved, system)
+    for name in reading.pipelines(first):
+        title = "Pipeline" if name == "pipeline" else f"Pipeline {name}"
+        yield title, profiles.pipeline_figure(result, units, name)
+    yield f"Boosters{when}", fittings.booster_table(first, system)
     if any(well.profile for point in solved.points for well in wells(point)):
-        yield "Wells" if "wells" in first else "Well", profiles.well_figure(result, units)
+        yield "Wells" if reading.is_hub(first) else "Well", profiles.well_figure(result, units)
     yield from ((title + when, table) for title, table in fittings.well_tables(first, system))
     if solved.has_life:
         yield "Life", charts.history_figure(result, units)
         yield "", tables.life_table(solved, system)
+        yield from tables.hub_histories(solved.points, system)
         if data["limits"]:
             yield "Margins over the life", charts.margin_figure(result, units)
     yield from _inputs(solved, system)
 
 
-def _verdict(solved: Solved, system: UnitSystem) -> _Parts:
+def _verdict(solved: Solved, system: UnitSystem) -> Parts:
     data = solved.data
     limits, opening = data["limits"], "Optimal" if "design" in data else "Solved"
-    if violated := [limit["name"] for limit in limits if not limit["satisfied"]]:
+    if violated := solved.violated:
         count = f"{len(violated)} of {len(limits)} limits" if len(limits) > 1 else "The limit"
         verb = "is" if len(violated) == 1 else "are"
         yield "Verdict", Verdict(f"{count} {verb} violated: {', '.join(violated)}.", "bad")
@@ -75,32 +69,15 @@ def _verdict(solved: Solved, system: UnitSystem) -> _Parts:
         yield "Verdict", Verdict(f"{opening}. {met}.", "good")
     else:
         yield "Verdict", Verdict(f"{opening}. No limits were checked.")
-    for warning in data["warnings"]:
-        yield "", Verdict(system.restated(warning), "warning")
-    if limits:
-        yield "", tables.limit_table(solved, system)
-    if "design" in data:
-        yield "", optimum.outcome(solved, system)
-    yield "", " ".join(_headline(solved, system))
+    yield from warning_parts(data["warnings"], system)
+    yield "", tables.limit_table(solved, system)
+    lines = [*optimum.outcome_lines(solved, system), *tables.rate_lines(solved, system)]
+    if total := data["specific_energy"]["total"]:
+        lines.append(f"Work and heat: {system.specific_energy.text(total, 4)}")
+    yield "", "\n".join(lines)
 
 
-def _headline(solved: Solved, system: UnitSystem) -> Iterator[str]:
-    data, life = solved.data, solved.data.get("life")
-    flow = life["mean_mass_flow"] if life else data["mass_flow"]
-    others = [Scale("Mt/yr", 1e9 / YEAR)]
-    if system.name == "field":
-        others.insert(0, Scale("MMscf/d", 1e6 * _SCF_MOLES * solved.fluid.molar_mass / 86400))
-    rate = f"{system.mass_flow.text(flow)} ({', '.join(unit.text(flow) for unit in others)})"
-    if life:
-        yield f"{system.mass.text(life['co2_injected'])} are injected"
-        yield f"in {system.time.text(life['duration'])}, at a mean rate of {rate}."
-    else:
-        yield f"The rate is {rate}."
-    if flow and (total := data["specific_energy"]["total"]):
-        yield f"Work and heat take {system.specific_energy.text(total, 4)}."
-
-
-def envelope_parts(envelope: Any, system: UnitSystem) -> _Parts:
+def envelope_parts(envelope: Any, system: UnitSystem) -> Parts:
     solved = Solved(envelope, "points")
     points, rate = solved.data["points"], solved.case["source.mass_flow"]
     windows = [point["windows"] for point in points]
@@ -118,11 +95,7 @@ def envelope_parts(envelope: Any, system: UnitSystem) -> _Parts:
     yield from _inputs(solved, system)
 
 
-def _inputs(solved: Solved, system: UnitSystem) -> _Parts:
-    yield "Inputs", " ".join(stream.stream_sentences(solved, system))
+def _inputs(solved: Solved, system: UnitSystem) -> Parts:
+    yield "Inputs", "\n".join(stream.fluid_lines(solved.fluid_entry, system))
     summary = "The case file of the optimum" if "design" in solved.data else "The case file"
     yield "", case_listing(solved.data["case"], summary)
-
-
-def case_listing(document: dict[str, Any], summary: str = "The case file") -> Listing:
-    return Listing(summary, tomli_w.dumps(document))

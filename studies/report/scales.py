@@ -58,9 +58,14 @@ class Scale(NamedTuple):
 
 
 class UnitSystem(NamedTuple):
-    """The defaults are metric. Pressures are absolute."""
+    """The defaults are metric. Pressures are absolute.
+
+    Bounds and settings get `digits`. With a `case`, its keys keep the units that it has for them.
+    """
 
     name: str = "metric"
+    digits: int = 4
+    case: Any = None
     pressure: Scale = Scale("bar", 1e5, 1)
     pressure_difference: Scale = Scale("bar", 1e5, 1)
     temperature: Scale = Scale("°C", 1, 1, ZERO_CELSIUS)
@@ -90,10 +95,15 @@ class UnitSystem(NamedTuple):
 
     def of_key(self, key: str, difference: bool = False) -> Scale:
         """The scale of a case's numeric key, such as "heater.duty", or of a change in it."""
+        from ...flowsheet.case.case import users_unit
         from ...flowsheet.case.keys import quantities
         from ...flowsheet.inputs import quantities as q
 
         dimension = quantities()[key].dimension
+        if self.case is not None:
+            size, step = q.step_of(dimension, unit := users_unit(self.case, key))
+            zero = -q.from_si(0.0, dimension, unit) * size
+            return Scale(step, size) if difference else Scale(unit, size, None, zero)
         for kind in self._fields:
             if dimension == getattr(q, kind.upper(), None):
                 break
@@ -108,6 +118,11 @@ class UnitSystem(NamedTuple):
         if kind:
             return getattr(self, kind)
         return Scale(dimension.usual, 1 / q.from_si(1.0, dimension))
+
+    def finer(self) -> "UnitSystem":
+        """With a decimal more in pressures."""
+        step = self.pressure_difference.finer()
+        return self._replace(pressure=self.pressure.finer(), pressure_difference=step)
 
     def of_limit(self, name: str, difference: bool = False) -> Scale:
         """The scale of a limit's bound and value, or of its margin."""

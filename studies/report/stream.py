@@ -1,53 +1,50 @@
-"""What the stream's composition adds to a report: its description, and the water check."""
+"""What the stream's composition adds to a result: its description, and the water check."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
-from .parts import Note, tabulated
-from .reading import Solved, words, year
+from .parts import Note, Parts, tabulated
+from .reading import Point, Solved, words, year
 from .scales import Scale, UnitSystem
-from .terminal import composition_text
 
 _PPMV = Scale("ppmv", 1e-6, 0)
 
 
-def stream_sentences(solved: Solved, system: UnitSystem) -> Iterator[str]:
-    fluid, data = solved.fluid, solved.data
-    is_pure = len(fluid.composition) == 1
-    stream = "pure CO2" if is_pure else f"{composition_text(fluid.composition)} by mole"
-    yield f"The stream is {stream}, on the {fluid.model} model."
-    if pairs := data.get("fluid", {}).get("estimated_pairs"):
-        yield f"A combining rule estimates the pairs {', '.join(pairs)}."
-    if solved.is_mixture:
-        envelope = fluid.phase_envelope()
-        yield f"Two phases exist up to {system.pressure.text(envelope.cricondenbar.pressure)}"
-        yield f"and up to {system.temperature.text(envelope.cricondentherm.temperature)}."
-    if found := data.get("capacity"):
-        yield f"At its initial pressure the reservoir holds {system.mass.text(found['stream'])}"
-        yield f"of the stream, with {system.mass.text(found['co2'])} of CO2:"
-        change = "less" if found["loss"] >= 0 else "more"
-        yield f"{abs(found['loss']):.1%} {change} than if it were pure."
+def composition_text(fractions: Mapping[str, float]) -> str:
+    return ", ".join(
+        f"{100 * x:.6g} % {name}" if x >= 1e-3 and name != "H2O" else f"{1e6 * x:.4g} ppm {name}"
+        for name, x in fractions.items()
+    )
 
 
-def water_parts(solved: Solved, system: UnitSystem) -> Iterator[tuple[str, Any]]:
-    water = solved.data["water"]
+def fluid_lines(fluid: Point, system: UnitSystem) -> Iterator[str]:
+    yield f"Stream, by mole: {composition_text(fluid['composition'])}; model {fluid['model']}"
+    if fluid["estimated_pairs"]:
+        yield f"Estimated by a combining rule: {', '.join(fluid['estimated_pairs'])}"
+    if set(fluid["composition"]) - {"CO2", "H2O"}:
+        top, warmest, degrees = fluid["cricondenbar"], fluid["cricondentherm"], system.temperature
+        yield (
+            f"Two phases exist up to {system.pressure.text(top['pressure'])} (at "
+            f"{degrees.text(top['temperature'])}) and up to {degrees.text(warmest['temperature'])}"
+        )
 
-    def place(part: Any) -> str:
+
+def water_parts(solved: Solved, system: UnitSystem) -> Parts:
+    if not (water := solved.data.get("water")):
+        return
+
+    def place(part: Point) -> str:
         return system.restated(part["place"]) + f", {year(part)}" * solved.has_life
 
     table = tabulated(
         water["parts"],
         ("Part", None, lambda part: words(part["part"])),
-        ("Saturation", _PPMV, "saturation"),
+        ("Holds", _PPMV, "saturation"),
         ("Margin", _PPMV, "margin"),
         ("Then forms", None, "free_water"),
-        ("Worst place", None, place),
+        ("Worst", None, place),
     )
     wet = [i for i, part in enumerate(water["parts"]) if part["margin"] < 0]
-    yield "Water", f"The stream carries {_PPMV.text(water['content'], 4)} of water."
-    yield "", table._replace(flagged=wet)
-    beyond = ", ".join(water["extrapolated"])
-    yield (
-        "",
-        Note(water["note"] + f" At the worst place it is extrapolated: {beyond}." * bool(beyond)),
-    )
+    content, beyond = _PPMV.text(water["content"], 4), ", ".join(water["extrapolated"])
+    yield f"Margin to free water, with {content}", table._replace(flagged=wet)
+    extrapolated = f" At the worst place it is extrapolated: {beyond}." if beyond else ""
+    yield "", Note(water["note"] + extrapolated)

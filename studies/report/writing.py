@@ -37,9 +37,9 @@ def report_parts(study: Any, units: str = "metric") -> Parts:
     from .results import envelope_parts, result_parts
 
     data = study.to_dict() if hasattr(study, "to_dict") else study
-    if not (isinstance(data, Mapping) and "case" in data and {"streams", "points"} & set(data)):
+    if not (isinstance(data, Mapping) and "case" in data and {"limits", "points"} & set(data)):
         raise TypeError(
             f"a {type(study).__name__} cannot be reported: give a result of simulate, optimize or "
             "operating_envelope, or an object with report_parts()"
         )
-    return list((result_parts if "streams" in data else envelope_parts)(study, unit_system(units)))
+    return list((result_parts if "limits" in data else envelope_parts)(study, unit_system(units)))

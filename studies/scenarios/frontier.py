@@ -21,7 +21,7 @@ from ..optimization import optimize
 from ..problem import Problem
 from ..search import search_choices
 from ..simulation import simulated
-from .tradeoff import aimed
+from .aims import aimed
 
 _ROUNDS = 4  # of optimizing and simulating afresh
 

@@ -9,6 +9,7 @@ from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.results.columns import case_key, key_and_unit
 from ..report.scales import Scale, UnitSystem
+from .table import ScenarioTable
 
 _KINDS = {
     **{"Pa": "pressure", "K": "temperature", "J/kg": "specific_energy", "W": "power"},
@@ -41,9 +42,9 @@ def chosen(headers: Sequence[str], wanted: Sequence[str] | None) -> list[str]:
     return [by_key[key] for key in found] or list(headers[:1])
 
 
-def shown_for(study: Any, wanted: Sequence[str] | None = None) -> list[str]:
+def shown_for(study: ScenarioTable, wanted: Sequence[str] | None = None) -> list[str]:
     """Those of a study's numeric columns to show."""
-    if not (headers := [row["key"] for row in study._statistics["percentiles"]]):
+    if not (headers := [row["key"] for row in study.statistics["percentiles"]]):
         raise CaseError("no scenario is solved, so there is nothing to draw")
     if wanted:
         return chosen(headers, wanted)

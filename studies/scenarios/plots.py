@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas
 
-from ...flowsheet.results.columns import header, key_and_unit
+from ...flowsheet.results.columns import key_and_unit
 from ..report.canvas import (
     GREY,
     INK,
@@ -19,14 +19,15 @@ from ..report.canvas import (
     literal,
     panels,
 )
-from ..report.scales import UnitSystem, unit_system
-from .outputs import chosen, input_scale, scale_of, shown_for, title_of
+from ..report.scales import UnitSystem
+from .outputs import input_scale, scale_of, shown_for, title_of
+from .table import ScenarioTable
 
 _MOST_INPUTS, MOST_OUTPUTS, _MOST_BARS, _MOST_LINES = 4, 8, 15, 9
 
 
-def of_study(study: Any, wanted: Sequence[str] | None, units: str) -> Figure:
-    system, outputs = unit_system(units), shown_for(study, wanted)
+def of_study(study: ScenarioTable, wanted: Sequence[str] | None, system: UnitSystem) -> Figure:
+    outputs = shown_for(study, wanted)
     if study.kind == "tradeoff" and not wanted:
         return curve(study, system)
     outputs = outputs if wanted else outputs[:MOST_OUTPUTS]
@@ -43,10 +44,10 @@ def _label(scale: Any, name: str) -> str:
     return scale.label(text)
 
 
-def responses(study: Any, outputs: list[str], system: UnitSystem) -> Figure:
+def responses(study: ScenarioTable, outputs: list[str], system: UnitSystem) -> Figure:
     """Each output against each input. A grid of two inputs gets a line for each of the second."""
-    given = {name: study._layout[0][name] for name in study._about["inputs"]}
-    frame = study._frame([*given.values(), *outputs, "limits_met", "status"])
+    given = {name: study.given[name] for name in study.about["inputs"]}
+    frame = study.frame([*given.values(), *outputs, "limits_met", "status"])
     solved = frame["limits_met"].notna()
     varied = [name for name, column in given.items() if frame[column].nunique() > 1]
     places, names = {}, {}
@@ -124,9 +125,9 @@ def _mark_zero(axes: Any, output: str, numbers: Any, line: Any) -> None:
         line(0, color=RED, linewidth=1, linestyle="--", label="the limit")
 
 
-def distributions(study: Any, outputs: list[str], system: UnitSystem) -> Figure:
+def distributions(study: ScenarioTable, outputs: list[str], system: UnitSystem) -> Figure:
     """Each output's cumulative distribution over the solved scenarios."""
-    frame, columns = study._frame(outputs), min(len(outputs), 2)
+    frame, columns = study.frame(outputs), min(len(outputs), 2)
     drawn = canvas("Distributions", 9.0, 0.5 + 2.7 * -(-len(outputs) // columns))
     grid = panels(drawn, len(outputs), columns)
     for axes, output in zip(grid, outputs, strict=True):
@@ -152,10 +153,10 @@ def distributions(study: Any, outputs: list[str], system: UnitSystem) -> Figure:
     return drawn
 
 
-def curve(study: Any, system: UnitSystem) -> Figure:
+def curve(study: ScenarioTable, system: UnitSystem) -> Figure:
     """One objective against the other, with each point's number."""
-    names = shown_for(study, [f"objectives.{n}" for n in study._about["settings"]["objectives"]])
-    frame = study._frame(names).dropna()
+    names = shown_for(study, [f"objectives.{n}" for n in study.about["settings"]["objectives"]])
+    frame = study.frame(names).dropna()
     drawn = canvas("Trade-off", 7.5, 4.5)
     (axes,) = panels(drawn, 1, 1)
     (y, y_scale), (x, x_scale) = ((frame[name], scale_of(system, name)) for name in names)
@@ -170,10 +171,8 @@ def curve(study: Any, system: UnitSystem) -> Figure:
     return drawn
 
 
-def of_tornado(study: Any, wanted: str | None, units: str) -> Figure:
-    system, outputs = unit_system(units), study._data["settings"]["outputs"]
-    output = chosen(outputs, [wanted])[0] if wanted else outputs[0]
-    rows = [r for r in study._data["rows"] if header(r["output"], r["output_unit"]) == output]
+def tornado_figure(output: str, rows: list[dict[str, Any]], system: UnitSystem) -> Figure:
+    """`rows` are the output's bars, the widest first."""
     rows = [row for row in rows if row["swing"] > 1e-3 * rows[0]["swing"]][:_MOST_BARS] or rows[:1]
     scale = scale_of(system, output)
     drawn = canvas(f"Tornado of {title_of(output)}", 9.0, 1.3 + 0.32 * len(rows))

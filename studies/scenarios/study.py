@@ -1,103 +1,71 @@
 """A study's results: as tables, as files and as figures."""
 
 import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+from ...flowsheet.case.case import Case
 from ...flowsheet.case.files import load_case
-from ...flowsheet.errors import CaseError
+from ...flowsheet.errors import CaseError, NoSolution
 from ...flowsheet.results import export
-from ...flowsheet.results.columns import key_and_unit
 from ...flowsheet.results.result import Result
-from ...units.errors import NoSolution
-from . import statistics
+from ..report.parts import Note, Part, Parts, case_listing
+from ..report.scales import UnitSystem, unit_system
+from ..result import StudyResult
+from . import findings, statistics
 from .store import EXPORTS, FORMAT_VERSION, Store
+from .table import ScenarioTable
+from .tornado_result import Tornado
 from .work import Record
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
-    from .tornado import Tornado
 
-_FIRST = ("status", "cause", "message", "limits_met", "violated")
-
-
-class Study:
+class Study(StudyResult):
     """The scenarios of a `sweep`, `sample` or `tradeoff`, which is its `kind`, numbered from 1.
 
     `case` is the case that they vary. The results stay on disk until they are asked for.
     """
 
+    case: Case
+
     def __init__(self, store: Store) -> None:
-        self._store, self._about = store, store.about()
-        self.kind: str = self._about["kind"]
-        self.case = load_case(self._about["case"])
+        about = store.about()
+        super().__init__(load_case(about["case"]), about)
+        self._store = store
+        self.kind: str = about["kind"]
 
     def __len__(self) -> int:
         return self._store.count()
 
-    def __repr__(self) -> str:
-        return f"<Study of {self.case.name!r}: {self.kind} of {len(self)} scenarios>"
-
     @cached_property
-    def _layout(self) -> tuple[dict[str, str], list[str], dict[str, int]]:
-        """Each given column's header in the table, the results' headers, and the statuses."""
-        results: dict[str, None] = dict.fromkeys(_FIRST)
-        counts: Counter[str] = Counter()
-        for *_, row in self._store.scenarios():
-            results |= dict.fromkeys(row)
-            counts[row["status"]] += 1
-        taken = {"number", *(key_and_unit(name)[0] for name in results)}
-        given = {
-            name: f"input.{name}" if key_and_unit(name)[0] in taken else name
-            for name in (*self._about["labels"], *self._about["inputs"])
-        }
-        ordered = sorted(results, key=lambda name: (name == "warnings", name.startswith("fluid.")))
-        return given, ordered, dict(counts)
-
-    @property
-    def _headers(self) -> list[str]:
-        return ["number", *self._layout[0].values(), *self._layout[1]]
-
-    def _rows(self) -> Iterator[dict[str, Any]]:
-        given = self._layout[0]
-        for number, _, cells, row in self._store.scenarios():
-            yield {"number": number} | {given[name]: x for name, x in cells.items()} | row
-
-    def _frame(self, headers: Sequence[str]) -> "pandas.DataFrame":
-        import pandas
-
-        names = ["number", *headers]
-        rows = [[row.get(name) for name in names] for row in self._rows()]
-        return pandas.DataFrame(rows, columns=names).set_index("number")
+    def _scenarios(self) -> ScenarioTable:
+        return ScenarioTable(self._store)
 
     @property
     def table(self) -> "pandas.DataFrame":
         """A row for each scenario: its inputs, `status`, and the results with their SI units."""
-        return self._frame(self._headers[1:])
+        return self._scenarios.frame(self._scenarios.headers[1:])
 
     @property
     def counts(self) -> dict[str, int]:
         """How many scenarios are "solved" or "optimal", "failed", and still "pending"."""
-        return dict(self._layout[2])
+        return dict(self._scenarios.counts)
 
     @property
     def percentiles(self) -> "pandas.DataFrame":
         """P10, P50 and P90 of each result over the solved scenarios. P10 is the low value."""
-        return statistics.frame(self._statistics["percentiles"], "key")
+        return statistics.frame(self._scenarios.statistics["percentiles"], "key")
 
     @property
     def risks(self) -> "pandas.DataFrame":
         """For each limit, how many of the solved scenarios break it, and the chance of that."""
-        return statistics.frame(self._statistics["risks"], "limit")
-
-    @cached_property
-    def _statistics(self) -> dict[str, Any]:
-        return statistics.of(row for *_, row in self._store.scenarios())
+        return statistics.frame(self._scenarios.statistics["risks"], "limit")
 
     def result(self, number: int) -> Result:
         """One scenario's whole result, with profiles. Raises NoSolution if it failed."""
@@ -114,40 +82,26 @@ class Study:
             raise CaseError("a JSON file holds only the table: load the study's folder")
         return Result(load_case(data.pop("case")), data)
 
-    def _data(self) -> dict[str, Any]:
-        return self._about | {
+    def _title(self) -> str:
+        return f"{self.kind} of {len(self)} scenarios"
+
+    def _document(self) -> dict[str, Any]:
+        return super()._document() | {
             "counts": self.counts,
-            **self._statistics,
-            "columns": self._headers,
+            **self._scenarios.statistics,
+            "columns": self._scenarios.headers,
             "changes": (changes for _, changes, *_ in self._store.scenarios()),
-            "rows": self._rows(),
+            "rows": self._scenarios.rows(),
         }
 
-    def to_dict(self) -> dict[str, Any]:
-        """Plain dicts, lists, numbers and text, ready for JSON."""
-        data = self._data() | {"case": self.case.to_dict()}
-        return {key: list(x) if isinstance(x, Iterator) else x for key, x in data.items()}
-
-    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the table as .csv, or with inputs and versions as .xlsx or .json."""
-        path, headers = export.export_path(path, overwrite), self._headers
-
-        def table() -> Iterator[list[Any]]:
-            yield headers
-            yield from ([row.get(name) for name in headers] for row in self._rows())
-
-        if path.suffix.lower() == ".json":
-            export.write_json(path, self._data())
-        elif path.suffix.lower() == ".csv":
-            export.write_csv(path, table())
-        else:
-            sheets: dict[str, export.Rows] = {"results": table()}
-            for name in ("percentiles", "risks") if self.kind == "sample" else ():
-                if rows := self._statistics[name]:
-                    sheets[name] = [list(rows[0]), *(list(row.values()) for row in rows)]
-            about = {k: x for k, x in self._about.items() if k not in ("labels", "inputs")}
-            export.write_xlsx(path, sheets | {"inputs": [("key", "value"), *export.listed(about)]})
-        return path
+    def _sheets(self) -> dict[str, export.Rows]:
+        headers = self._scenarios.headers
+        cells = ([row.get(name) for name in headers] for row in self._scenarios.rows())
+        sheets: dict[str, export.Rows] = {"results": chain([headers], cells)}
+        for name in ("percentiles", "risks") if self.kind == "sample" else ():
+            if rows := self._scenarios.statistics[name]:
+                sheets[name] = [list(rows[0]), *(list(row.values()) for row in rows)]
+        return sheets
 
     def _export(self) -> None:
         """Bring the folder's files up to date. Those that are may have been edited, and stay."""
@@ -158,22 +112,40 @@ class Study:
                     self.save(folder / name, overwrite=True)
             self._store.mark_exported()
 
-    def plot(self, outputs: Sequence[str] | None = None, units: str = "metric") -> "Figure":
+    def plot(self, outputs: Sequence[str] | None = None, units: str = "metric") -> "Figure":  # type: ignore[override]
         """Results against the inputs, their distributions for a sample, or the trade-off curve.
 
         `outputs` are keys such as "specific_energy.total"; by default that and the limits' margins.
         """
         from . import plots
 
-        return plots.of_study(self, outputs, units)
+        return plots.of_study(self._scenarios, outputs, unit_system(units))
 
-    def report_parts(self, units: str = "metric") -> list[tuple[str, Any]]:
-        from .findings import study_parts
+    def _figure(self, system: UnitSystem) -> "Figure":
+        return self.plot(None, system.name)
 
-        return study_parts(self, units)
+    def _tables(self, system: UnitSystem) -> Parts:
+        return findings.terminal_parts(self._scenarios, system)
+
+    def report_parts(self, units: str = "metric") -> list[Part]:
+        """For `write_report`: the findings, the scenarios, and the tightest of them in full."""
+        from ..report.results import result_parts
+
+        system = unit_system(units)
+        parts = list(findings.page_parts(self._scenarios, system))
+        if tightest := findings.tightest(self._scenarios):
+            number, why = tightest
+            with suppress(CaseError):  # a study from JSON has only its table
+                for title, part in [("Verdict", why), *result_parts(self.result(number), system)]:
+                    parts.append(
+                        (title and f"Scenario {number}: {title[0].lower()}{title[1:]}", part)
+                    )
+        made = ", ".join(" ".join(pair) for pair in self._data["versions"].items())
+        listing = case_listing(self.case.to_dict(), "The case that the scenarios vary")
+        return [*parts, ("Inputs of the study", listing), ("", Note(f"Made with {made}."))]
 
 
-def load_study(path: str | os.PathLike[str]) -> "Study | Tornado":
+def load_study(path: str | os.PathLike[str]) -> Study | Tornado:
     """A study from its folder, even while it runs, or from its JSON file. Raises CaseError."""
     if os.path.isdir(os.path.expanduser(path)):
         return Study(Store.opened(path))
@@ -186,10 +158,8 @@ def load_study(path: str | os.PathLike[str]) -> "Study | Tornado":
         raise CaseError(f"{path} is damaged at {error}: load the study's folder") from None
 
 
-def _from_dict(data: dict[str, Any]) -> "Study | Tornado":
+def _from_dict(data: dict[str, Any]) -> Study | Tornado:
     if data["kind"] == "tornado":
-        from .tornado import Tornado
-
         return Tornado(data)
     derived = ("counts", "percentiles", "risks", "columns", "changes", "rows")
     about = {key: entry for key, entry in data.items() if key not in derived}

@@ -1,11 +1,8 @@
 """A tornado of sensitivities."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, quoted, schedules
@@ -13,70 +10,16 @@ from ...flowsheet.case.files import load_case, stream_of
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import name_and_unit
-from ...flowsheet.results import export
 from ...flowsheet.results.columns import key_and_unit
-from ...flowsheet.results.result import Result
 from . import changes as c
 from .outputs import chosen
 from .sampling import form_of
 from .sweeps import about
-
-if TYPE_CHECKING:
-    import pandas
-    from matplotlib.figure import Figure
+from .tornado_result import Tornado
 
 _SHARE, _KELVINS = 0.1, 5.0  # the default ranges, to either side
 _STEP = 1e-4  # of a range, along the tangent
 _NOISE = 1e-8  # of a result
-
-
-class Tornado:
-    """Each input's effect on some results. `case` and `result` are those at the centre."""
-
-    kind = "tornado"
-
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
-        self.case = load_case(data["case"])
-        self.result = Result(self.case, data["result"])
-
-    def __repr__(self) -> str:
-        return f"<Tornado of {self.case.name!r}>"
-
-    @property
-    def table(self) -> "pandas.DataFrame":
-        """A row for each output and input, the widest swing first. All numbers are in SI units."""
-        import pandas
-
-        return pandas.DataFrame(self._data["rows"])
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain dicts, lists, numbers and text, ready for JSON."""
-        return deepcopy(self._data)
-
-    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the table as .csv, or with inputs and versions as .xlsx or .json."""
-        path = export.export_path(path, overwrite)
-        if path.suffix.lower() == ".json":
-            export.write_json(path, self._data)
-        elif path.suffix.lower() == ".csv":
-            export.write_csv(path, export.frame_rows(self.table))
-        else:
-            inputs = {k: x for k, x in self._data.items() if k not in ("rows", "result")}
-            sheets = {"results": export.frame_rows(self.table)}
-            export.write_xlsx(path, sheets | {"inputs": [("key", "value"), *export.listed(inputs)]})
-        return path
-
-    def plot(self, output: str | None = None, units: str = "metric") -> "Figure":
-        """The tornado of one of the outputs, by default the first."""
-        from . import plots
-
-        return plots.of_tornado(self, output, units)
-
-    def report_parts(self, units: str = "metric") -> list[tuple[str, Any]]:
-        from .findings import tornado_parts
-
-        return tornado_parts(self, units)
 
 
 def tornado(

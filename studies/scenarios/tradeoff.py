@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...flowsheet.case.case import Case, as_written, freedoms
+from ...flowsheet.case.case import Case
 from ...flowsheet.case.files import load_case
-from ...flowsheet.case.sections import RATE
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.results.columns import key_and_unit
 from ...units.errors import NoSolution
 from ..freedom import freedom_of
+from .aims import aimed
 from .batches import Point
 from .running import Means, run
 from .store import Store
@@ -78,18 +78,6 @@ def _checked(case: Case, objectives: Sequence[str]) -> list[str]:
     for name in names:
         freedom_of(aimed(case, names, name))
     return names
-
-
-def aimed(case: Case, names: Sequence[str], aim: str) -> Case:
-    """The case with one of two objectives. The rate is free if either of them frees it."""
-    changes: dict[str, Any] = {"optimize.objective": aim}
-    for name in {"rate", "stored_mass"} & set(names) - {aim}:
-        bounds = freedom_of(load_case(case, {"optimize.objective": name}))[1]
-        if RATE in bounds and RATE not in freedoms(case):
-            changes[f"optimize.free.{RATE}"] = as_written(RATE, bounds[RATE])
-        if case.life:
-            changes["life.rate"] = None
-    return load_case(case, changes)
 
 
 def _value(store: Store, number: int, name: str, aim: str) -> float:

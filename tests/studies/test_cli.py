@@ -8,37 +8,18 @@ import subprocess
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 from co2chain.flowsheet import load_case
 from co2chain.flowsheet.case.files import examples
 from co2chain.studies import simulation
-from co2chain.studies.cli import main
+from co2chain.studies.cli import app
+from typer.main import get_command
 
 FIELD = "offshore-depleted-field"
 COMMANDS = ("run", "check", "optimize", "envelope", "examples")
 START = "from co2chain.studies.cli import main; main()"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
-
-
-class Outcome(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def co2chain(capfd, tmp_path, monkeypatch):
-    """Runs the command in this process, in an empty folder."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as caught:
-            main(arguments)
-        return Outcome(caught.value.code, *capfd.readouterr())
-
-    return call
 
 
 def changes(*assignments):
@@ -68,6 +49,14 @@ def test_help_and_version(co2chain):
     assert all(command in out for command in COMMANDS)
     assert all(f"co2chain {command}" in co2chain(command, "-h").out for command in COMMANDS)
     assert co2chain("--version") == (0, f"co2chain {version('co2chain')}\n", "")
+
+
+def test_help_lists_every_command_under_a_task(co2chain):
+    sections = re.findall(r"(?m)^(\w[^:\n]*):\n((?:  .*\n)+)", co2chain("--help").out)
+    tasks = {title: re.findall(r"(?m)^  (\w\S*)", body) for title, body in sections}
+    listed = [name for names in tasks.values() for name in names]
+    assert sorted(listed) == sorted(get_command(app).commands)
+    assert "Commands" not in tasks and "run" in tasks["Solve a case"]
 
 
 def test_run_prints_a_summary(co2chain):
@@ -222,7 +211,7 @@ print(json.dumps(list(sys.modules)))
     modules = set(json.loads(done.stdout.splitlines()[-1]))
     assert "co2chain.flowsheet.case.rules" in modules
     heavy = {"CoolProp", "idaes", "pyomo", "casadi", "scipy", "pandas", "cyipopt", "matplotlib"}
-    assert not modules & heavy
+    assert not modules & {*heavy, "pint"}
 
 
 def test_a_fault_of_the_program_does_not_read_as_a_violated_limit(co2chain, monkeypatch):

@@ -1,7 +1,6 @@
 """Reading a table of measurements, and the commands `calibrate` and `nodal`."""
 
 import json
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +10,6 @@ from co2chain.flowsheet import load_case
 from co2chain.properties import Fluid
 from co2chain.studies.calibration.periods import Measurements
 from co2chain.studies.calibration.runs import feed_from_wellhead
-from co2chain.studies.cli import main
 from pytest import approx
 
 WHP, WHT = "streams.wellhead.pressure", "streams.wellhead.temperature"
@@ -27,16 +25,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def measurements(text, case="step-rate-test", changes=None, mapping=None, fitted=()):
     Path("data.csv").write_text(text, "utf-8")
     return Measurements(load_case(case, changes), "data.csv", list(fitted), mapping or {}, {}, ())
-
-
-@pytest.fixture
-def command(capfd):
-    def call(line):
-        with pytest.raises(SystemExit) as caught:
-            main(shlex.split(line))
-        return caught.value.code, *capfd.readouterr()
-
-    return call
 
 
 @pytest.mark.parametrize(
@@ -137,9 +125,9 @@ def test_a_boiling_wellhead_fixes_no_enthalpy():
     ],
     ids=lambda text: text[-28:],
 )
-def test_bad_input_exits_2(command, line, table, words):
+def test_bad_input_exits_2(co2chain, line, table, words):
     Path("data.csv").write_text(table, "utf-8")
-    status, out, err = command(line)
+    status, out, err = co2chain(line)
     assert (status, out) == (2, "")
     assert words in err
 
@@ -156,8 +144,8 @@ def test_bad_input_does_not_wait_for_the_models():
     ]
 
 
-def test_the_bundled_example_calibrates_and_saves(command):
-    status, out, err = command(
+def test_the_bundled_example_calibrates_and_saves(co2chain):
+    status, out, err = co2chain(
         "calibrate step-rate-test step-rate-test --fit roughness --fit U --hold-out 7-8 --json "
         "--fit 'permeability=10..500 mD' --save-case fitted.toml --report fit.html --units field"
     )
@@ -170,17 +158,17 @@ def test_the_bundled_example_calibrates_and_saves(command):
     assert [word for word in ("held out", "psia", "Correlations", "<img") if word not in page] == []
 
 
-def test_a_calibration_prints_its_tables_and_draws(command):
+def test_a_calibration_prints_its_tables_and_draws(co2chain):
     Path("data.csv").write_text("bht [degF],note\n129.5,x", "utf-8")
-    status, out, err = command("calibrate decatur-well data.csv --fit U --plot fit.svg")
+    status, out, err = co2chain("calibrate decatur-well data.csv --fit U --plot fit.svg")
     assert (status, err) == (0, "Wrote fit.svg\n")
     wanted = ("95 % interval", "54.17 54.17", "Ignored columns: note", "too few readings")
     assert [words for words in wanted if words not in " ".join(out.split())] == []
     assert "Model − measured [K]" in Path("fit.svg").read_text("utf-8")
 
 
-def test_a_nodal_analysis_prints_its_tables_and_draws(command):
-    status, out, err = command(
+def test_a_nodal_analysis_prints_its_tables_and_draws(co2chain):
+    status, out, err = co2chain(
         "nodal step-rate-test --wellhead-pressure 66bar --points 2 --plot n.svg --report n.html"
     )
     assert (status, err) == (0, "Wrote n.svg\nWrote n.html\n")

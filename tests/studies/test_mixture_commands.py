@@ -14,26 +14,12 @@ from co2chain.studies import (
     static_column,
     well_sensitivity,
 )
-from co2chain.studies.cli import main
 from co2chain.studies.equipment.impurities.inputs import stream_cases
 from co2chain.studies.literature.properties.diagrams import diagram_figure
 from pytest import approx
 
 NITROGEN = ("--composition", "N2=4%")
 IMPURE = ("--set", "fluid.composition={N2=4%}")
-
-
-@pytest.fixture
-def co2chain(capfd, tmp_path, monkeypatch):
-    """Runs the command in an empty folder: its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as caught:
-            main(arguments)
-        return caught.value.code, *capfd.readouterr()
-
-    return call
 
 
 def test_a_run_shows_the_stream_and_its_water(co2chain):

@@ -11,27 +11,12 @@ import pytest
 from co2chain.flowsheet import CaseError
 from co2chain.properties import Fluid
 from co2chain.studies import compare_properties, property_diagram
-from co2chain.studies.cli import main
 from co2chain.studies.literature.properties.diagrams import diagram_figure
-from co2chain.studies.literature.properties.maps import error_figure
 from co2chain.studies.literature.properties.published import property_rows
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 STATE = ("-p", "30 bar", "-T", "50 degC")
-
-
-@pytest.fixture
-def co2chain(capfd, tmp_path, monkeypatch):
-    """Runs the command in an empty folder: its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as caught:
-            main(arguments)
-        return caught.value.code, *capfd.readouterr()
-
-    return call
 
 
 def test_published_examples_are_within_their_tolerances():
@@ -82,7 +67,7 @@ def test_points_out_of_range_or_in_another_phase_are_counted():
         for t in found.temperatures[:3]
     )
     assert found.other_phase == {"starling-bwr": between} and between > 0
-    figure = error_figure(found, None)
+    figure = found.figure()
     assert "grey is out of range" in figure.axes[-1].get_ylabel()
     drawn = figure.axes[0].collections[0].get_array()
     assert np.asarray(drawn) == approx(found.errors["viscosity"]["starling-bwr"])

@@ -7,7 +7,6 @@ import re
 from pathlib import Path
 
 import pytest
-from co2chain.studies.cli import main
 from co2chain.studies.literature import published
 from pytest import approx
 
@@ -20,14 +19,13 @@ def values():
 
 
 @pytest.fixture
-def command(values, capfd, monkeypatch):
+def command(values, co2chain, monkeypatch):
     monkeypatch.setattr(published, "recomputed", lambda: values)
 
     def call(*options):
-        with pytest.raises(SystemExit) as caught:
-            main(["published", *options])
-        assert caught.value.code == 0
-        return capfd.readouterr().out
+        status, out, _ = co2chain("published", *options)
+        assert status == 0
+        return out
 
     return call
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.studies import simulate
-from co2chain.studies.cli import main
 from co2chain.studies.equipment.rotors import isolated_stage as bench
 from co2chain.studies.equipment.rotors.studies import resize_or_speed, rotor_impurities, rotor_map
 from CoolProp.CoolProp import PropsSI
@@ -17,12 +16,6 @@ from pytest import approx
 
 RIG = "rotor-test-rig"
 RECOMPUTED = Path(__file__).parents[3] / "shared" / "data" / "okezue_resize_or_speed.csv"
-
-
-def command(capfd, *arguments):
-    with pytest.raises(SystemExit) as stop:
-        main(["rotor", *map(str, arguments)])
-    return stop.value.code, *capfd.readouterr()
 
 
 def test_a_speed_line_runs_from_surge_to_choke_and_agrees_with_the_flowsheet():
@@ -150,18 +143,18 @@ def test_all_recomputed_comparisons():
         (["resize", "--impurity", "H2"], "2.433"),
     ],
 )
-def test_a_command_prints_its_table_and_draws_it(capfd, tmp_path, arguments, shown):
-    status, out, _ = command(capfd, *arguments, "--plot", tmp_path / "figure.svg")
+def test_a_command_prints_its_table_and_draws_it(co2chain, tmp_path, arguments, shown):
+    status, out, _ = co2chain("rotor", *arguments, "--plot", tmp_path / "figure.svg")
     assert (status, shown in out) == (0, True)
     assert "Centrifugal test rig" in (tmp_path / "figure.svg").read_text("utf-8")
-    assert json.loads(command(capfd, *arguments, "--json")[1])["rows"]
+    assert json.loads(co2chain("rotor", *arguments, "--json")[1])["rows"]
 
 
-def test_sizing_writes_a_case_with_every_dimension(capfd, tmp_path):
+def test_sizing_writes_a_case_with_every_dimension(co2chain, tmp_path):
     files = "--save-case", tmp_path / "a.toml", "--plot", tmp_path / "a.svg"
-    status, out, _ = command(capfd, "size", "rotor-field-life", *files)
+    status, out, _ = co2chain("rotor", "size", "rotor-field-life", *files)
     assert "export pump" in (tmp_path / "a.svg").read_text("utf-8")
-    assert command(capfd, "size", "rotor-field-life", *files)[0] == 2  # nothing is overwritten
+    assert co2chain("rotor", "size", "rotor-field-life", *files)[0] == 2  # nothing is overwritten
     sizes = load_case(tmp_path / "a.toml")["compression.impeller_diameter"]
     assert (status, len(sizes)) == (0, 6)
     assert f"{sizes[0] * 1e3:.1f}" in out
@@ -183,8 +176,8 @@ def test_sizing_writes_a_case_with_every_dimension(capfd, tmp_path):
         (["resize", "--pressure", "50 bar"], "not above the suction"),
     ],
 )
-def test_bad_options_exit_2(capfd, arguments, words):
-    status, _, err = command(capfd, *arguments)
+def test_bad_options_exit_2(co2chain, arguments, words):
+    status, _, err = co2chain("rotor", *arguments)
     assert (status, words in err) == (2, True)
 
 

@@ -4,32 +4,23 @@ import base64
 import gc
 import json
 import re
-import shlex
 import sys
 from pathlib import Path
 
+import pandas
 import pytest
 from co2chain import studies
 from co2chain.flowsheet import load_case
 from co2chain.studies import cli
-from co2chain.studies.report import summary
+from co2chain.studies.cli.options import changed_case, toml_value
+from co2chain.studies.report import optimum, scales, summary, tables
+from co2chain.studies.report.parts import Table
+from co2chain.studies.report.terminal import rendered
 from pytest import approx
 
 PSI, POUND = 6894.757293, 0.45359237
 METRIC = re.compile(r"\b(bar|kg|kg/s|kJ/kg|J/kg|mm|kWh)\b|°C|[\[(]m[\])]")
 ON_PR = "--set fluid.model=peng-robinson"
-
-
-@pytest.fixture
-def co2chain(capfd, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        with pytest.raises(SystemExit) as caught:
-            cli.main(shlex.split(line))
-        return caught.value.code, *capfd.readouterr()
-
-    return call
 
 
 def words_of(page):
@@ -120,33 +111,64 @@ def test_a_summary_shows_what_sits_along_the_line_and_in_the_well():
     changes = {"well.gauges": [{"name": "P1", "measured_depth": "1 km"}]}
     changes |= {"well.downhole_choke_pressure_drop": "3 bar"}
     changes |= {"pipeline.boosters": [{"distance": "20 km", "outlet_pressure": "90 bar"}]}
-    data = studies.simulate(load_case("tight-gas-field", changes)).to_dict()
+    result = studies.simulate(load_case("tight-gas-field", changes))
     cells = {
-        table.title: [cell.plain for column in table.columns for cell in column.cells]
-        for table in summary.fitting_tables(data)
+        title: part.rows[0]
+        for title, part in summary.result_summary(result)
+        if isinstance(part, Table) and part.rows
     }
     choke = cells["Downhole choke"]
     assert float(choke[1]) - float(choke[2]) == approx(3, abs=0.011)
-    assert "90.00" in cells["Boosters"] and cells["Gauges"][:2] == ["P1", "1000"]
+    assert "90.00" in cells["Boosters"] and cells["Gauges"][:2] == ("P1", "1000")
     *parts, total = map(float, cells["Pressure drop into the reservoir"])
     assert len(parts) == 3 and sum(parts) == approx(total, abs=0.02)
 
 
-def test_a_life_lists_each_wells_rate(capsys):
+def test_a_life_lists_each_wells_rate():
     def period(years, rate):
         return {"time": years * 31557600, "wells": {"A": {"mass_flow": rate}}, "reservoirs": {}}
 
-    life = period(0, 0) | {"periods": [period(0, 0), period(2, 12.3456)]}
-    cli.program._print(summary.hub_histories(life))
-    assert capsys.readouterr().out.split()[-5:] == ["0.00", "shut", "in", "2.00", "12.35"]
+    text = rendered(tables.hub_histories([period(0, 0), period(2, 12.3456)], scales.METRIC), 80)
+    assert text.split()[-5:] == ["0.00", "shut", "in", "2.00", "12.35"]
 
 
 def test_a_design_shows_percentages_and_short_series():
     case = load_case("hub")
     share = f"wells.{next(iter(case.to_dict()['wells']))}.share"
-    assert summary._setting(case, share, [0.123456789, 0.5]) == "12.3, 50.0 %"
-    series = summary._setting(case, "source.pressure", [1.23456789e5, 2e5, 1e-6])
-    assert series == "1.235, 2, 0 bar"
+    design = {share: [0.123456789, 0.5], "source.pressure": [1.23456789e5, 2e5, 1e-6]}
+    rows = optimum.design_table(case, design, scales.METRIC).rows
+    assert [f"{row[1]} {row[-1]}" for row in rows] == ["12.3, 50.0 %", "1.235, 2, 0 bar"]
+
+
+def test_the_terminal_keeps_a_limit_in_the_users_unit(co2chain):
+    out = co2chain("check trunk-line --set 'limits.min_pipeline_pressure=1200 psig'").out
+    assert re.search(r"min_pipeline_pressure +ok +1200 psig +[\d.]+ psig +[\d.]+ psi ", out)
+
+
+@pytest.mark.parametrize("width", [40, 80, 120])
+def test_a_wide_table_goes_on_below_with_every_number_whole(width):
+    numbers = [f"{i}.123456" for i in range(20)]
+    table = Table(["year", *(f"W{i}" for i in range(20))], [["0.50", *numbers]], has_names=True)
+    text = rendered([("Rates", table)], width)
+    assert max(map(len, text.splitlines())) <= width
+    rows = [line.split() for line in text.splitlines() if line.startswith(" 0.50")]
+    assert [cell for row in rows for cell in row[1:]] == numbers and "W19" in text
+
+
+def test_in_the_terminal_text_stays_text():
+    name = "[red]A[/x]:smile:\x1b[2J"
+    text = rendered([(name, Table([name], [[name]])), ("", name)], 80)
+    assert text.count("[red]A[/x]:smile:") == 4 and "\x1b" not in text
+
+
+def test_any_study_saves_its_keys_and_its_table(tmp_path):
+    comparison = studies.compare_properties(models=["pr"], properties=["density"], points=3)
+    for study in (comparison, studies.impurity_costs("trunk-line", ["N2"])):
+        saved = study.save(tmp_path / "a.json", overwrite=True).read_text("utf-8")
+        assert json.loads(saved) == study.to_dict() and "co2chain_version" in study
+        for suffix, read in (("csv", pandas.read_csv), ("xlsx", pandas.read_excel)):
+            table = read(study.save(tmp_path / f"a.{suffix}", overwrite=True))
+            assert list(table["model"]) == list(study.table["model"])
 
 
 @pytest.mark.parametrize(
@@ -163,12 +185,12 @@ def test_a_design_shows_percentages_and_short_series():
     ],
 )
 def test_bare_words_need_no_quotes(text, value):
-    assert cli.program._value(text) == value
+    assert toml_value(text) == value
 
 
 def test_a_composition_with_a_bare_word_can_be_changed_further():
     changes = ["fluid.composition={CO2=balance,N2=4%}", "fluid.composition.Ar=1%"]
-    assert cli.program._load("trunk-line", changes).fluid.composition["CO2"] == approx(0.95)
+    assert changed_case("trunk-line", changes).fluid.composition["CO2"] == approx(0.95)
 
 
 def test_only_the_program_itself_changes_the_collector(co2chain, monkeypatch):

@@ -11,7 +11,7 @@ import pandas
 import pytest
 from co2chain.flowsheet import CaseError, NoSolution, Result, load_case
 from co2chain.flowsheet.results.columns import flattened, key_and_unit, unit_of
-from co2chain.studies import cli, simulate
+from co2chain.studies import simulate
 from co2chain.studies.report import write_report
 from co2chain.studies.scenarios import reuse, work
 from co2chain.studies.scenarios.changes import changed_case
@@ -27,12 +27,6 @@ typo,-5,2,
 base,,,
 """
 LINE = {"source.mass_flow": "60..120 kg/s:9"}
-
-
-def run(capfd, *arguments):
-    with pytest.raises(SystemExit) as ending:
-        cli.main([str(argument) for argument in arguments])
-    return ending.value.code, *capfd.readouterr()
 
 
 def assert_as_simulated(found, case):
@@ -224,11 +218,11 @@ def test_a_result_is_saved_loaded_and_exported(study, tmp_path):
             Result.load(tmp_path / "r.json")
 
 
-def test_a_finished_study_is_not_solved_or_written_again(folder, built, capfd):
+def test_a_finished_study_is_not_solved_or_written_again(folder, built, co2chain):
     stamp = (folder / "out" / "results.csv").stat().st_mtime_ns
     (folder / "again.csv").write_bytes(TABLE.replace(",", ";").encode("utf-16"))
     arguments = "--scenarios", folder / "again.csv", "--out", folder / "out", "--json"
-    status, out, _ = run(capfd, "sweep", FIELD, *arguments)
+    status, out, _ = co2chain("sweep", FIELD, *arguments)
     assert (status, json.loads(out)["counts"]) == (0, {"solved": 3, "failed": 2})
     assert not built and (folder / "out" / "results.csv").stat().st_mtime_ns == stamp
 
@@ -242,10 +236,10 @@ def test_a_finished_study_is_not_solved_or_written_again(folder, built, capfd):
         (TABLE, ["--optimize"], "optimize was false"),
     ],
 )
-def test_changed_inputs_are_not_resumed(folder, tmp_path, capfd, table, extra, message):
+def test_changed_inputs_are_not_resumed(folder, tmp_path, co2chain, table, extra, message):
     (tmp_path / "t.csv").write_text(table, "utf-8")
     arguments = "--scenarios", tmp_path / "t.csv", "--out", folder / "out", *extra
-    status, _, error = run(capfd, "sweep", FIELD, *arguments)
+    status, _, error = co2chain("sweep", FIELD, *arguments)
     assert status == 2 and message in error
 
 
@@ -257,30 +251,28 @@ def test_other_results_are_not_overwritten(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_show_prints_and_exports_without_solving(folder, tmp_path, built, capfd):
-    status, out, _ = run(capfd, "show", folder / "out")
+def test_show_prints_and_exports_without_solving(folder, tmp_path, built, co2chain):
+    status, out, _ = co2chain("show", folder / "out")
     assert status == 0 and "3 of 5 scenarios are solved, 2 failed" in out and "choked" in out
-    assert (
-        run(capfd, "show", folder / "out", "--scenario=2", "--export", tmp_path / "r.json")[0] == 0
-    )
-    assert json.loads(run(capfd, "show", tmp_path / "r.json", "--json")[1])[
+    assert co2chain("show", folder / "out", "--scenario=2", "--export", tmp_path / "r.json")[0] == 0
+    assert json.loads(co2chain("show", tmp_path / "r.json", "--json")[1])[
         "mass_flow"
     ] == pytest.approx(70)
-    assert run(capfd, "show", folder / "out", "--scenario=3")[0] == 3
-    assert run(capfd, "show", folder / "out", "--scenario=9")[0] == 2
-    assert run(capfd, "show", tmp_path)[0] == 2
+    assert co2chain("show", folder / "out", "--scenario=3")[0] == 3
+    assert co2chain("show", folder / "out", "--scenario=9")[0] == 2
+    assert co2chain("show", tmp_path)[0] == 2
     assert not built
 
 
-def test_a_study_with_no_solution_exits_3(tmp_path, capfd):
+def test_a_study_with_no_solution_exits_3(tmp_path, co2chain):
     arguments = "--grid", "source.mass_flow=9000 kg/s", "--out", tmp_path / "out"
-    status, out, _ = run(capfd, "sweep", "trunk-line", *arguments, "--report", tmp_path / "r.html")
+    status, out, _ = co2chain("sweep", "trunk-line", *arguments, "--report", tmp_path / "r.html")
     assert (
         status == 3 and "0 of 1" in out and "Failures" in (tmp_path / "r.html").read_text("utf-8")
     )
 
 
-def test_a_samples_percentiles_and_chance_follow_from_a_monotonic_response(tmp_path, capfd):
+def test_a_samples_percentiles_and_chance_follow_from_a_monotonic_response(tmp_path, co2chain):
     def outlet(rate):
         case = load_case("trunk-line", {"source.mass_flow": f"{rate} kg/s"})
         return simulate(case)["streams"]["pipeline_outlet"]["pressure"]
@@ -294,7 +286,7 @@ def test_a_samples_percentiles_and_chance_follow_from_a_monotonic_response(tmp_p
         assert outlet(rate + 3) < spread[name] < outlet(rate - 3)
     arguments = "--vary=source.mass_flow=60..120 kg/s", "--samples=20", "--out", tmp_path
     arguments += "--set={}={}".format(*limit.popitem()), "--plot", tmp_path / "p.svg"
-    status, out, _ = run(capfd, "sample", "trunk-line", *arguments)
+    status, out, _ = co2chain("sample", "trunk-line", *arguments)
     assert status == 0 and "25.0 %" in out and "P90" in (tmp_path / "p.svg").read_text("utf-8")
 
 

@@ -7,7 +7,7 @@ import tomli_w
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.flowsheet.case.case import as_written
 from co2chain.flowsheet.results.columns import flattened, key_and_unit
-from co2chain.studies import cli, optimize, simulate
+from co2chain.studies import optimize, simulate
 from co2chain.studies.scenarios.study import load_study
 from co2chain.studies.scenarios.tornado import tornado
 from co2chain.studies.scenarios.tradeoff import tradeoff
@@ -71,12 +71,13 @@ def test_a_tornado_is_saved_drawn_and_reported(bars, tmp_path):
     assert titles[:2] == ["Verdict", "Sensitivities"] and titles[2].endswith("Btu/lb")
 
 
-def test_by_default_all_inputs_meet_the_margins(capfd):
-    with pytest.raises(SystemExit) as ending:
-        cli.main(["tornado", "trunk-line", "--set=limits.min_pipeline_pressure=90 bar", "--json"])
-    rows = json.loads(capfd.readouterr().out)["rows"]
+def test_by_default_all_inputs_meet_the_margins(co2chain):
+    status, out, _ = co2chain(
+        "tornado", "trunk-line", "--set=limits.min_pipeline_pressure=90 bar", "--json"
+    )
+    rows = json.loads(out)["rows"]
     margin = {r["input"]: r for r in rows if r["output"] == "limits.min_pipeline_pressure.margin"}
-    assert ending.value.code == 0 and next(iter(margin)) in ("pipeline.diameter", "source.pressure")
+    assert status == 0 and next(iter(margin)) in ("pipeline.diameter", "source.pressure")
     # Friction goes as the square of the rate, and as the bore to the power of −5.
     rate, bore = (
         margin[k]["derivative"] * margin[k]["value"]
@@ -100,7 +101,7 @@ def test_bad_tornadoes(case, vary, outputs, message):
         tornado(case, vary, outputs)
 
 
-def test_the_trade_off_of_energy_and_rate(tmp_path, capfd):
+def test_the_trade_off_of_energy_and_rate(tmp_path, co2chain):
     study = tradeoff(LINE, ["specific_energy", "rate"], 3, out=tmp_path / "out", workers=1)
     table = study.table
     rates, energies = table["objectives.rate [kg/s]"], table["objectives.specific_energy [J/kg]"]
@@ -112,11 +113,10 @@ def test_the_trade_off_of_energy_and_rate(tmp_path, capfd):
     assert list(study.plot().axes[0].lines[0].get_xdata()) == list(rates)
 
     (tmp_path / "case.toml").write_text(tomli_w.dumps(LINE))
-    with pytest.raises(SystemExit) as ending:
-        cli.main(
-            ["tradeoff", str(tmp_path / "case.toml"), "--points=3", f"--out={tmp_path / 'out'}"]
-        )
-    assert ending.value.code == 0 and "rate held" in capfd.readouterr().out
+    status, out, _ = co2chain(
+        "tradeoff", str(tmp_path / "case.toml"), "--points=3", f"--out={tmp_path / 'out'}"
+    )
+    assert status == 0 and "rate held" in out
 
 
 def test_the_trade_off_of_cost_and_energy_turns_on_the_bore():

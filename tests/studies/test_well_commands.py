@@ -1,12 +1,10 @@
 """`co2chain well`."""
 
 import json
-import shlex
 import subprocess
 import sys
 
 import pytest
-from co2chain.studies.cli import main
 
 ON_PR = "--set fluid.model=peng-robinson"
 BAD_INPUT = [
@@ -27,16 +25,8 @@ BAD_INPUT = [
 
 
 @pytest.fixture
-def well(capfd, tmp_path, monkeypatch):
-    """Runs the command in this process, in an empty folder."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        with pytest.raises(SystemExit) as caught:
-            main(["well", *shlex.split(line)])
-        return caught.value.code, *capfd.readouterr()
-
-    return call
+def well(co2chain):
+    return lambda line: co2chain(f"well {line}")
 
 
 @pytest.mark.parametrize(

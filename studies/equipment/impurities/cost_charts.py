@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...report.parts import Parts, tabulated
 from ...report.plotting import new_figure
 from ...report.scales import Scale, UnitSystem
-from ...report.terminal import composition_text
+from ...report.stream import composition_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,16 +9,17 @@ from ....flowsheet.case.case import Case
 from ....flowsheet.case.files import load_case
 from ....flowsheet.errors import CaseError
 from ....flowsheet.results import composition as readout
+from ....flowsheet.results.base import opening_keys
 from ....flowsheet.results.fluid import fluid_entry
-from ....flowsheet.results.result import FORMAT_VERSION
 from ....flowsheet.solving import CaseLike
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....units.errors import NoSolution
 from ... import optimization, simulation
+from ...report import reading
 from ...report.parts import Parts
 from ...report.scales import UnitSystem
-from ...study import Study
+from ...result import StudyResult
 from . import cost_charts
 from .inputs import Impurity, stream_cases
 
@@ -35,15 +36,18 @@ FIGURES = (
 )
 
 
-class ImpurityCosts(Study):
+class ImpurityCosts(StudyResult):
     """The keys of docs/impurities.md, in SI units. `rows` has each stream, pure CO2 first."""
+
+    case: Case
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(cost_charts.warnings(self._data["rows"]))
 
     def _title(self) -> str:
         how = "each at its optimum" if self._data["optimized"] else "settings as given"
         return f"what impurities cost, {how}"
-
-    def _warnings(self) -> Iterable[str]:
-        return cost_charts.warnings(self._data["rows"])
 
     def _tables(self, system: UnitSystem) -> Parts:
         return cost_charts.tables(self._data["rows"], system)
@@ -75,16 +79,7 @@ def impurity_costs(
         for key in FIGURES:
             pair = row[key], rows[0][key]
             row[f"{key}_change"] = None if None in pair else pair[0] - pair[1]
-    return ImpurityCosts(
-        {
-            "format_version": FORMAT_VERSION,
-            "name": case.name,
-            "status": "solved",
-            "optimized": optimize,
-            "rows": list(rows),
-            "case": case.to_dict(),
-        }
-    )
+    return ImpurityCosts(case, opening_keys(case) | {"optimized": optimize, "rows": list(rows)})
 
 
 def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
@@ -116,16 +111,18 @@ def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
 def _pressures(fluid: Fluid, period: dict[str, Any]) -> dict[str, float]:
     found = {
         f"{name}_pressure": stream["pressure"]
-        for name, stream in period["streams"].items()
+        for name, stream in reading.streams(period).items()
         if f"{name}_pressure" in FIGURES
     }
-    if wells := [well for name, well in period["profiles"].items() if name != "pipeline"]:
+    if wells := [well.profile for well in reading.wells(period) if well.profile]:
         found["wellhead_pressure"] = max(well["pressure"][0] for well in wells)
         found["bottomhole_pressure"] = max(well["pressure"][-1] for well in wells)
-    if line := period["profiles"].get("pipeline"):
-        found["pipeline_pressure_drop"] = line["pressure"][0] - line["pressure"][-1]
+    if lines := reading.pipelines(period).values():
+        drops = (line["pressure"][0] - line["pressure"][-1] for line in lines)
+        found["pipeline_pressure_drop"] = sum(drops)
         envelope = fluid.phase_envelope()
-        ends = min(line["temperature"]), max(line["temperature"])
+        temperatures = [t for line in lines for t in line["temperature"]]
+        ends = min(temperatures), max(temperatures)
         edges = [p for p, t in envelope.bubble_line + envelope.dew_line if ends[0] <= t <= ends[1]]
         for temperature in ends:
             with suppress(PropertyError):  # too warm for two phases

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ....flowsheet.results.base import opening_keys
 from ....flowsheet.results.fluid import fluid_entry
-from ....flowsheet.results.result import FORMAT_VERSION, Result
+from ....flowsheet.results.result import Result
 from ....properties.coverage import is_pure
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....properties.model import Point
 from ...report.parts import Parts, tabulated
 from ...report.plotting import axis_label, new_figure
-from ...report.reading import words
+from ...report.reading import pipelines, wells, words
 from ...report.scales import UnitSystem, unit_system
-from ...report.terminal import composition_text
-from ...study import Study
+from ...report.stream import composition_text
+from ...result import StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +31,7 @@ _ROWS = {"metric": (-55, 5), "field": (-60, 10)}  # the table's first temperatur
 _HEADROOM = 2.5
 
 
-class PhaseEnvelopeStudy(Study):
+class PhaseEnvelopeStudy(StudyResult):
     """The keys of docs/impurities.md. The figure shows the path of `result`, once that is set."""
 
     def __init__(self, fluid: Fluid) -> None:
@@ -42,7 +43,7 @@ class PhaseEnvelopeStudy(Study):
             )
             for name in ("bubble_line", "dew_line")
         }
-        super().__init__({"format_version": FORMAT_VERSION} | fluid_entry(fluid) | lines)
+        super().__init__(None, opening_keys() | fluid_entry(fluid) | lines)
 
     @property
     def name(self) -> str:
@@ -86,6 +87,11 @@ def _on_line(line: Callable[[float], float], temperature: float) -> float | None
         return None
 
 
+def _ducts(point: dict[str, Any]) -> list[tuple[str, Any]]:
+    lines = [(name[:1].upper() + name[1:], line) for name, line in pipelines(point).items()]
+    return lines + [(f"Well {well.name}", well.profile) for well in wells(point) if well.profile]
+
+
 def phase_envelope_figure(
     fluid: Fluid, result: Result | None = None, units: str = "metric"
 ) -> "Figure":
@@ -120,10 +126,9 @@ def phase_envelope_figure(
         label = f"{words(name).capitalize()}: {', '.join(state)}"
         axes.plot(*placed([point]), marker, color="k", markerfacecolor="white", label=label)
     axes.set_prop_cycle(color=_PATH_COLORS)
-    for name, profile in result["profiles"].items() if result else ():
+    for name, profile in _ducts(result.to_dict()) if result else ():
         path = placed(list(zip(profile["pressure"], profile["temperature"], strict=True)))
-        label = literal(name.replace("wells.", "Well ") if "." in name else name.capitalize())
-        axes.plot(*path, linewidth=2.2, marker="o", markevery=[0], label=label)
+        axes.plot(*path, linewidth=2.2, marker="o", markevery=[0], label=literal(name))
         top = max(top, path[1].max())
     axes.set_xlabel(axis_label("Temperature", system.temperature))
     axes.set(ylabel=axis_label("Pressure", system.pressure), ylim=(0, 1.08 * top))

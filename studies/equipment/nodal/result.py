@@ -2,31 +2,35 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ...field_result import FieldStudy, Listed
+from ....flowsheet.case.case import Case
+from ....flowsheet.results.base import opening_keys
+from ...report.parts import Column, Parts, tabulated
 from ...report.scales import UnitSystem
+from ...result import StudyResult
 
 if TYPE_CHECKING:
-    import pandas
     from matplotlib.figure import Figure
 
 _PRESSURES = ("wellhead_pressure", "reservoir_pressure")
 
 
-class NodalAnalysis(FieldStudy):
-    """The keys of docs/nodal.md."""
+class NodalAnalysis(StudyResult):
+    """The keys of docs/nodal.md. `table` has a row for each point of each curve."""
 
-    _STUDY = "nodal"
+    case: Case
 
-    @property
-    def table(self) -> "pandas.DataFrame":
-        """A row for each point of each curve."""
-        import pandas
+    def __init__(self, case: Case, **data: Any) -> None:
+        super().__init__(case, opening_keys(case) | {"study": "nodal", **data})
 
-        return pandas.DataFrame(
+    def _title(self) -> str:
+        return "nodal analysis"
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
             {key: curve[key] for key in _PRESSURES} | point
             for curve in self._data["curves"]
             for point in curve["points"]
-        )
+        ]
 
     def _name(self, curve: dict[str, Any], units: UnitSystem) -> str:
         name = f"wellhead {units.pressure.text(curve['wellhead_pressure'])}"
@@ -34,58 +38,45 @@ class NodalAnalysis(FieldStudy):
             name += f", reservoir {units.pressure.text(curve['reservoir_pressure'])}"
         return name
 
-    def _tables(self, units: UnitSystem) -> list[Listed]:
+    def _tables(self, units: UnitSystem) -> Parts:
         curves, rate, pressure = self._data["curves"], units.mass_flow, units.pressure
-        rows = []
+        crossings = tabulated(
+            (
+                point | curve | {"crossing": self._crossing(curve, point)}
+                for curve in curves
+                for point in curve["operating_points"] or [{}]
+            ),
+            ("Wellhead", pressure, "wellhead_pressure"),
+            ("Reservoir", pressure, "reservoir_pressure"),
+            ("Rate", rate, "mass_flow"),
+            ("Bottomhole", pressure, "bottomhole_pressure"),
+            ("Bottomhole", units.temperature, "bottomhole_temperature"),
+            ("Crossing", None, "crossing"),
+            ("Curve ends", rate, lambda row: (row["end"] or {}).get("mass_flow")),
+            ("Because", None, lambda row: (row["end"] or {}).get("cause")),
+        )
+        yield f"Operating points{self._subject(' of ')}", crossings
+        columns: list[Column] = [
+            ("Rate", rate, "mass_flow"),
+            ("Tubing delivers", pressure, "tubing_pressure"),
+            ("Rock needs", pressure, "injectivity_pressure"),
+            ("Wellhead", units.temperature, "wellhead_temperature"),
+            ("Bottomhole", units.temperature, "bottomhole_temperature"),
+        ]
         for curve in curves:
-            end = curve["end"] or {}
-            for point in curve["operating_points"] or [{}]:
-                note = "none" * bool(curve["reservoir_pressure"])
-                if point:
-                    is_own = point.items() >= (self._data["case_point"] or {"": 0}).items()
-                    note = ("stable" if point["stable"] else "unstable") + ", the case" * is_own
-                rows.append(
-                    [
-                        *(pressure.number(curve[key]) for key in _PRESSURES),
-                        rate.number(point.get("mass_flow")),
-                        pressure.number(point.get("bottomhole_pressure")),
-                        units.temperature.number(point.get("bottomhole_temperature")),
-                        note,
-                        rate.number(end.get("mass_flow")),
-                        end.get("cause", ""),
-                    ]
-                )
-        headers = [
-            *(f"{name}\n{pressure.unit}" for name in ("wellhead", "reservoir")),
-            *(f"rate\n{rate.unit}", f"bottomhole\n{pressure.unit}"),
-            *(f"bottomhole\n{units.temperature.unit}", "<crossing"),
-            *(f"curve ends\n{rate.unit}", "<because"),
-        ]
-        title = f"Operating points{self._subject(' of ')}"
-        return [Listed(title, headers, rows)] + [
-            self._curve(curve, units) for curve in curves if curve["points"]
-        ]
+            if curve["points"]:
+                yield f"Curves at {self._name(curve, units)}", tabulated(curve["points"], *columns)
+
+    def _crossing(self, curve: dict[str, Any], point: dict[str, Any]) -> str:
+        if not point:
+            return "none" * bool(curve["reservoir_pressure"])
+        is_own = point.items() >= (self._data["case_point"] or {"": 0}).items()
+        return ("stable" if point["stable"] else "unstable") + ", the case" * is_own
 
     def _subject(self, lead: str) -> str:
         name, count = self._data["well"], self._data["count"]
         parts = [f"well {name}"] * bool(name) + [f"all {count} wells"] * (count > 1)
         return lead + ", ".join(parts) if parts else ""
-
-    def _curve(self, curve: dict[str, Any], units: UnitSystem) -> Listed:
-        shown = {
-            "mass_flow": ("rate", units.mass_flow),
-            "tubing_pressure": ("tubing delivers", units.pressure),
-            "injectivity_pressure": ("rock needs", units.pressure),
-            "wellhead_temperature": ("wellhead", units.temperature),
-            "bottomhole_temperature": ("bottomhole", units.temperature),
-        }
-        if not curve["reservoir_pressure"]:
-            del shown["injectivity_pressure"]
-        rows = [
-            [scale.number(p[key]) for key, (_, scale) in shown.items()] for p in curve["points"]
-        ]
-        headers = [f"{name}\n{scale.unit}" for name, scale in shown.values()]
-        return Listed(f"Curves at {self._name(curve, units)}", headers, rows)
 
     def _figure(self, units: UnitSystem) -> "Figure":
         from ...report.canvas import INK, canvas, colour, legend_below, literal, panels

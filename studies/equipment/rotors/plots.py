@@ -8,8 +8,8 @@ import numpy as np
 
 from ....units.centrifugal.options import LOSSES
 from ...report.plotting import axis_label, new_figure
+from ...report.reading import machine_name
 from ...report.scales import PERCENT, PLAIN, Scale, UnitSystem
-from .result import part_name
 from .tables import loss_scale
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def figure_of(data: Data, system: UnitSystem) -> "Figure":
     figure, title = draw(data, system)
     pressure, temperature = data["suction"]["pressure"], data["suction"]["temperature"]
     state = f"{system.pressure.text(pressure, 4)} and {system.temperature.text(temperature)}"
-    heading = f"{data['name'] or 'Case'}, {part_name(data)}: {title}, from {state}"
+    heading = f"{data['name'] or 'Case'}, {machine_name(data)}: {title}, from {state}"
     figure.suptitle(heading, parse_math=False)
     return figure
 
@@ -77,7 +77,9 @@ def _impellers(data: Data, system: UnitSystem) -> "Figure":
         for side in (1, -1):
             panel.fill(1.3 * pitch * i + along - length / 2, side * (tip - inward), color="C0")
         speed = "idle" if row["idle"] else system.rotor_speed.text(row["rotor_speed"])
-        labels.append(f"{part_name(row)}\n{system.bore.text(row['impeller_diameter'], 3)}\n{speed}")
+        labels.append(
+            f"{machine_name(row)}\n{system.bore.text(row['impeller_diameter'], 3)}\n{speed}"
+        )
     panel.axhline(0, color="k", linestyle="-.", linewidth=0.6)
     panel.set_xticks(1.3 * pitch * np.arange(len(rows)), labels)
     panel.set_ylabel(axis_label("Radius", system.bore))

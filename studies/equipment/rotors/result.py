@@ -3,29 +3,24 @@
 from typing import TYPE_CHECKING, Any
 
 from ....flowsheet.case.case import Case
-from ....flowsheet.results.result import FORMAT_VERSION
+from ....flowsheet.results.base import opening_keys
 from ...report.parts import Parts
 from ...report.scales import UnitSystem
-from ...study import Study
+from ...result import StudyResult
+from .tables import tables
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
 
-def part_name(data: dict[str, Any]) -> str:
-    """As "stage 2" or "export pump", from the keys `machine` and `stage`."""
-    machine = data["machine"]
-    return f"stage {data['stage']}" if machine == "compression" else machine.replace("_", " ")
-
-
-class RotorStudy(Study):
+class RotorStudy(StudyResult):
     """The keys of docs/rotors.md, in SI units, as `study["rows"]` or through `to_dict`."""
 
+    case: Case
+
     def __init__(self, case: Case, study: str, **data: Any) -> None:
-        self.case = case
-        head = {"format_version": FORMAT_VERSION, "name": case.name, "status": "solved"}
-        super().__init__({**head, "study": study, **data, "case": case.to_dict()})
+        super().__init__(case, opening_keys(case) | {"study": study, **data})
 
     @property
     def table(self) -> "pandas.DataFrame":
@@ -39,8 +34,6 @@ class RotorStudy(Study):
         return titles.get(self._data["study"], "impurities")
 
     def _tables(self, system: UnitSystem) -> Parts:
-        from .tables import tables
-
         return tables(self._data, system)
 
     def _figure(self, system: UnitSystem) -> "Figure":

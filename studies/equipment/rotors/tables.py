@@ -4,9 +4,9 @@ from typing import Any
 
 from ....units.centrifugal.options import DIMENSIONS, LOSSES
 from ...report.parts import Parts, Table, tabulated
+from ...report.reading import machine_name
 from ...report.scales import PERCENT, Scale, UnitSystem
 from ...report.tables import rotor_table
-from .result import part_name
 
 Data = dict[str, Any]
 _KEYS = {
@@ -82,14 +82,16 @@ def _table(rows: list[Data], keys: tuple[str, ...], system: UnitSystem) -> Table
 def tables(data: Data, system: UnitSystem) -> Parts:
     rows, keys = data["rows"], _KEYS[data["study"]]
     if data["study"] == "size":
-        yield "Dimensions", _table([row | {"part": part_name(row)} for row in rows], keys, system)
-        yield "At the start", rotor_table({"rotors": rows}, system)
+        yield (
+            "Dimensions",
+            _table([row | {"part": machine_name(row)} for row in rows], keys, system),
+        )
+        yield "At the start", rotor_table(rows, system)
         return
     suction, target = data["suction"], data.get("target_pressure")
-    title = (
-        f"{part_name(data).capitalize()}, from {system.pressure.text(suction['pressure'], 5)} and "
-        f"{system.temperature.text(suction['temperature'])}"
-    )
+    pressure, temperature = suction["pressure"], suction["temperature"]
+    state = f"{system.pressure.text(pressure, 5)} and {system.temperature.text(temperature)}"
+    title = f"{machine_name(data).capitalize()}, from {state}"
     aim = f", to {system.pressure.text(target, 5)}" if target else ""
     yield title + aim, _table(rows, keys, system)
     if mixed := [row for row in rows if "over_pure" in row and row["stream"] != "CO2"]:

@@ -19,7 +19,7 @@ from ....properties.model import Point, State
 from ....properties.pure.fluid import PureFluid
 from ....properties.solid import TRIPLE_TEMPERATURE
 from ...report.plotting import figure_path, new_figure, save_figure
-from ...report.terminal import composition_text
+from ...report.stream import composition_text
 from .inputs import datum_title, diagram_named, model_named, model_title
 
 _LOWEST, _HIGHEST = 1e5, 500e5

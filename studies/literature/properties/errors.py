@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....flowsheet.errors import CaseError
+from ....flowsheet.results.base import opening_keys
 from ....properties import correlations as c
 from ....properties.alternatives.analytic import AnalyticEquation
 from ....properties.derived import Properties
@@ -19,8 +19,12 @@ from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....properties.pure.flash import PRESSURE, Flash
 from ...report.parts import Parts
-from ...report.scales import UnitSystem, unit_system
+from ...report.plotting import save_figure
+from ...report.scales import METRIC, UnitSystem
+from ...result import StudyResult
 from .inputs import MEASURES, Request, Span, request
+from .maps import error_figure
+from .tables import error_tables
 
 Array = NDArray[np.float64]
 # Each property's values on the grid, by model or correlation.
@@ -37,8 +41,7 @@ _SATURATED = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class PropertyComparison:
+class PropertyComparison(StudyResult):
     """`errors[property][model]` has a row for each pressure and a column for each temperature.
 
     Errors are in percent, except those of enthalpy, internal energy, entropy and the Joule-Thomson
@@ -47,11 +50,28 @@ class PropertyComparison:
     counts the points at which a model has vapour for Span-Wagner's liquid, or the reverse.
     """
 
-    title: str
-    pressures: Array | None
-    temperatures: Array
-    errors: dict[str, dict[str, Array]]
-    other_phase: dict[str, int]
+    def __init__(
+        self,
+        title: str,
+        pressures: Array | None,
+        temperatures: Array,
+        errors: Values,
+        other_phase: dict[str, int],
+    ) -> None:
+        self.title, self.pressures, self.temperatures = title, pressures, temperatures
+        self.errors, self.other_phase = errors, other_phase
+        data = {
+            "title": title,
+            "pressures": None if pressures is None else pressures.tolist(),
+            "temperatures": temperatures.tolist(),
+            "errors": self.rows(),
+            "other_phase": other_phase,
+        }
+        super().__init__(None, opening_keys() | data)
+
+    @property
+    def name(self) -> str:
+        return "Property models against Span-Wagner"
 
     def rows(self) -> list[dict[str, Any]]:
         """The error table: a row for each property and model, with the place of the worst error."""
@@ -61,47 +81,26 @@ class PropertyComparison:
             for model, errors in by_model.items()
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The grid and the error table, ready for JSON."""
-        return {
-            "title": self.title,
-            "pressures": None if self.pressures is None else self.pressures.tolist(),
-            "temperatures": self.temperatures.tolist(),
-            "errors": self.rows(),
-            "other_phase": dict(self.other_phase),
-        }
-
-    def plot(self, path: str | os.PathLike[str], name: str | None = None) -> Path:
+    def plot(self, path: str | os.PathLike[str], name: str | None = None) -> Path:  # type: ignore[override]
         """Draw the error maps of one property, by default the first, into a PNG, SVG or PDF file.
 
         On the saturation line the default is a chart of every property.
         """
-        from ...report.plotting import save_figure
-        from .maps import error_figure
-
         if name is not None and name not in self.errors:
             raise CaseError(f'"{name}" was not compared: use one of {", ".join(self.errors)}')
-        return save_figure(error_figure(self, name), path)
+        return save_figure(error_figure(self, name, METRIC), path)
 
-    @property
-    def name(self) -> str:
-        return "Property models against Span-Wagner"
+    def _title(self) -> str:
+        return self.title
 
-    def report_parts(self, units: str = "metric") -> list[tuple[str, Any]]:
-        """For `write_report`: the error tables, with the figure that `plot` draws."""
-        from .maps import error_figure
-
-        system = unit_system(units)
-        area, *tables = self._tables(system)
-        return [area, ("", error_figure(self, None, system)), *tables]
+    def _rows(self) -> list[dict[str, Any]]:
+        return self.rows()
 
     def _tables(self, system: UnitSystem) -> Parts:
-        from .tables import error_tables
+        return error_tables(self._data, system)
 
-        return error_tables(self.to_dict(), system)
-
-    def _warnings(self) -> Sequence[str]:
-        return ()
+    def _figure(self, system: UnitSystem) -> Any:
+        return error_figure(self, None, system)
 
     def _summary(self, errors: Array) -> dict[str, Any]:
         found = errors[np.isfinite(errors)]

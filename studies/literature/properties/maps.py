@@ -8,19 +8,16 @@ import numpy as np
 from ....properties.fluid import Fluid
 from ....properties.solid import TRIPLE_TEMPERATURE
 from ...report.plotting import axis_label, new_figure
-from ...report.scales import METRIC, UnitSystem
+from ...report.scales import UnitSystem
 from .inputs import MEASURES, model_title
 from .tables import error_scale
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .errors import PropertyComparison
 
-
-def error_figure(
-    comparison: "PropertyComparison", name: str | None, system: UnitSystem = METRIC
-) -> "Figure":
+def error_figure(comparison: Any, name: str | None, system: UnitSystem) -> "Figure":
+    """Of one property of a PropertyComparison, or else the first, or at saturation all."""
     names = [name] if name else list(comparison.errors)
     if comparison.pressures is None:
         return _lines(comparison, names, system)
@@ -43,9 +40,7 @@ def _levels(largest: float) -> list[float]:
     return [-step for step in reversed(positive)] + positive
 
 
-def _maps(
-    comparison: "PropertyComparison", pressures: Any, name: str, system: UnitSystem
-) -> "Figure":
+def _maps(comparison: Any, pressures: Any, name: str, system: UnitSystem) -> "Figure":
     from matplotlib import colormaps
     from matplotlib.colors import BoundaryNorm
 
@@ -90,7 +85,7 @@ def _maps(
     return figure
 
 
-def _lines(comparison: "PropertyComparison", names: list[str], system: UnitSystem) -> "Figure":
+def _lines(comparison: Any, names: list[str], system: UnitSystem) -> "Figure":
     figure, panels = _panels(len(names), 4)
     temperatures = system.temperature(comparison.temperatures)
     drawn: dict[str, Any] = {}

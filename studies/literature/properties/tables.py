@@ -2,12 +2,11 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from itertools import groupby, product
 from typing import Any, NamedTuple
 
-from rich.text import Text
 from scipy.optimize import brentq
 
 from ....flowsheet import CaseError, NoSolution
@@ -20,7 +19,6 @@ from ....properties.errors import PropertyError, SolidError
 from ....properties.fluid import Fluid
 from ...report.parts import Parts, Table
 from ...report.scales import Scale, UnitSystem
-from ...report.terminal import text_table
 from .inputs import MEASURES, datum_title, model_title
 
 Row = dict[str, Any]
@@ -123,7 +121,7 @@ def _cell(row: Row, key: str) -> str:
     return format((row[key] - zero) / column.size, column.style).rstrip(".")
 
 
-def state_tables(rows: list[Row], reference: Reference | None, transport: str) -> Iterator[Any]:
+def state_tables(rows: list[Row], reference: Reference | None, transport: str) -> Parts:
     """One state runs down the page, with a column a model. Several states take a row each."""
     models = list(dict.fromkeys(row["model"] for row in rows))
     keys = [key for key in _COLUMNS if any(row[key] is not None for row in rows)]
@@ -133,19 +131,15 @@ def state_tables(rows: list[Row], reference: Reference | None, transport: str) -
             [_COLUMNS[k].label, _COLUMNS[k].unit, *(_cell(row, k) for row in rows)] for k in keys
         ]
         names = [model_title(model) for model in models]
-        yield text_table(
-            "", ["<", "<", *(n.replace("-", "-\n") if names[3:] else n for n in names)], body
-        )
+        yield "", Table(["", "", *names], body, has_names=True)
     else:
         if not any(row["phase"] == "two-phase" for row in rows):
             keys = [key for key in keys if key != "vapor_fraction"]
-        headers = [f"{_COLUMNS[key].symbol}\n{_COLUMNS[key].unit}" for key in keys] + ["<phase\n"]
+        headers = [f"{_COLUMNS[key].symbol}\n{_COLUMNS[key].unit}" for key in keys] + ["phase"]
         for model in models:
             own = [row for row in rows if row["model"] == model]
-            cells = ([*(_cell(row, key) for key in keys), row["phase"] or "none"] for row in own)
-            table = text_table(model_title(model), headers, cells)
-            table.padding, table.collapse_padding = (0, 0), True
-            yield table
+            cells = [[*(_cell(row, key) for key in keys), row["phase"] or "none"] for row in own]
+            yield model_title(model), Table(headers, cells, has_names=True)
     notes = [f"Reference: {datum_title(reference)}."] if reference else []
     if transport == "chung":
         notes.append("Viscosity and conductivity: Chung and Reichenberg.")
@@ -153,7 +147,7 @@ def state_tables(rows: list[Row], reference: Reference | None, transport: str) -
         notes.append(
             "Except on Span-Wagner the conductivity is Chung's, which can be 45 % off in dense CO2."
         )
-    yield Text("\n".join(notes))
+    yield "", "\n".join(notes)
 
 
 def failure_notes(rows: list[Row]) -> list[str]:

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ....flowsheet.case.case import Case
-from ....flowsheet.results.result import FORMAT_VERSION
+from ....flowsheet.results.base import opening_keys
 from ....properties.catalog import checked_model
 from ....properties.model import State
 from ...report.parts import Parts
 from ...report.scales import UnitSystem
-from ...study import Study
+from ...result import StudyResult
+from .summary import tables
 
 if TYPE_CHECKING:
     import pandas
@@ -25,23 +26,20 @@ _TITLES = {
 _STATE_KEYS = ("pressure", "temperature", "density", "enthalpy", "vapor_fraction", "phase")
 
 
-class WellStudy(Study):
+class WellStudy(StudyResult):
     """The keys of docs/well-studies.md, in SI units, as `study["rows"]` or through `to_dict`."""
 
+    case: Case
+
     def __init__(self, case: Case, study: str, warnings: Iterable[str] = (), **data: Any) -> None:
-        self.case = case
         keys = {
-            "format_version": FORMAT_VERSION,
-            "name": case.name,
-            "status": "solved",
             "study": study,
             "model": checked_model(case.fluid.model, case.fluid.composition),
             "composition": case.fluid.composition or {"CO2": 1.0},
             **data,
             "warnings": list(warnings),
-            "case": case.to_dict(),
         }
-        super().__init__(keys)
+        super().__init__(case, opening_keys(case) | keys)
 
     @property
     def profiles(self) -> "pandas.DataFrame":
@@ -55,8 +53,6 @@ class WellStudy(Study):
         return f"{_TITLES[self._data['study']]} ({self._data['model']})"
 
     def _tables(self, system: UnitSystem) -> Parts:
-        from .summary import tables
-
         return tables(self._data, system)
 
     def _figure(self, system: UnitSystem) -> "Figure":
