@@ -21,7 +21,7 @@ from ...flowsheet.design.optimum import optimize
 from ...flowsheet.optimizer.problem import Problem
 from ...flowsheet.design.search import search_choices
 from ..simulation import simulated
-from .tradeoff import aimed
+from .aims import aimed
 
 _ROUNDS = 4  # of optimizing and simulating afresh
 
