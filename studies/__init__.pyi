@@ -1,8 +1,8 @@
 from .calibration.result import Calibration as Calibration
 from .calibration.study import calibrate as calibrate
 from .simulation import LimitsInConflict as LimitsInConflict
-from .envelope import operating_envelope as operating_envelope
-from .envelope_result import Envelope as Envelope
+from .optimization.envelope import operating_envelope as operating_envelope
+from .optimization.envelope_result import Envelope as Envelope
 from .equipment.impurities.costs import ImpurityCosts as ImpurityCosts
 from .equipment.impurities.costs import impurity_costs as impurity_costs
 from .equipment.impurities.phase_envelope import phase_envelope_figure as phase_envelope_figure

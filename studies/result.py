@@ -40,7 +40,7 @@ class StudyResult(BaseResult, ABC):
 
     def figure(self, units: str = "metric") -> "Figure":
         """The study as a new matplotlib figure."""
-        return self._figure(unit_system(units))
+        return self._figure(unit_system(units, self.case))
 
     def plot(self, path: str | os.PathLike[str], units: str = "metric") -> None:
         """Draw `figure` into a file, PNG, SVG or PDF by its suffix."""
@@ -48,13 +48,13 @@ class StudyResult(BaseResult, ABC):
 
     def summary_parts(self, units: str = "metric") -> list[Part]:
         """For the terminal: the name, the tables and the warnings."""
-        system = unit_system(units)
+        system = unit_system(units, self.case)
         warnings = warning_parts(self.warnings, system)
         return [("", Verdict(self.name)), *self._tables(system), *warnings]
 
     def report_parts(self, units: str = "metric") -> list[Part]:
         """For `write_report`: the warnings, the figure, the tables and the case."""
-        system = unit_system(units)
+        system = unit_system(units, self.case)
         return [
             *warning_parts(self.warnings, system, "Warnings"),
             ("Overview", self._figure(system)),

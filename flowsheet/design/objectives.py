@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyomo.environ import ConstraintList, Var
+from pyomo.environ import ConstraintList, Var, value
 
 from ...properties.scaling import set_magnitude
 from .. import performance
@@ -20,6 +20,11 @@ def expression(sheet: Flowsheet, name: str, block: Any = None) -> Any:
     seconds = performance.durations(list(sheet.time))
     mass = sum(seconds[t] * sheet.rate(t) for t in sheet.time)
     return mass if name == "stored_mass" else mass / sum(seconds.values())
+
+
+def reached(sheet: Flowsheet, name: str) -> float:
+    """The objective's present value."""
+    return float(value(expression(sheet, name)))
 
 
 def _installed(sheet: Flowsheet, block: Any, peaks: dict[Any, float]) -> dict[Any, Any]:

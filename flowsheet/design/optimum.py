@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pyomo.environ import value
-
 from ...units.errors import NoSolution
 from ..case.case import Case, design_variables, in_users_unit, is_given, network_of, users_unit
 from ..case.design_variables import Bounds, design_space, with_design, with_inputs_for
@@ -20,7 +18,7 @@ from ..optimizer.problem import Problem
 from ..optimizer.starts import Attempt, attempts, from_most_room
 from ..simulation import Solution
 from . import sizing
-from .objectives import expression
+from .objectives import reached
 from .posing import design_of, pose
 from .search import is_exhaustive, search_choices
 
@@ -120,11 +118,11 @@ def _best_candidate(
 
 def _objective(given: Case, sheet: Flowsheet) -> dict[str, Any]:
     """The objective's value, beside that of the case as given."""
-    best = float(value(expression(sheet, given.optimize.objective)))
+    best = reached(sheet, given.optimize.objective)
     report: dict[str, Any] = {"name": given.optimize.objective, "value": best}
     try:
         baseline, result = sizing.simulate(given)
-        before = float(value(expression(baseline, given.optimize.objective)))
+        before = reached(baseline, given.optimize.objective)
     except (NoSolution, ZeroDivisionError):
         return report | {"as_given": None, "saving": None, "violated_as_given": None}
     return report | {

@@ -21,7 +21,7 @@ from .catalog import LIMITS, TOLERANCE, Limit, bound_of, limit_named
 def probes_of(sheet: Flowsheet, name: str, t: float) -> list[Probe]:
     """Where a limit holds. A unit's own replaces a reservoir's, and both the general one."""
     (owner, _, kind), limit, own = name.rpartition("."), limit_named(name), own_limits(sheet.case)
-    found = []
+    found: list[Probe] = []
     for unit in sheet.open_units(t):
         if owner == next((each for each in m.owners(unit) if f"{each}.{kind}" in own), ""):
             found += unit.probes(limit.kind, t) or (unit.probes(limit.port, t) if owner else [])

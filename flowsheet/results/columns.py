@@ -21,15 +21,16 @@ _ABOUT = {
 }
 _OF_LIMITS = ("value", "bound", "margin", "satisfied", "place", "time")
 _OBJECTIVES = {"specific_energy": "J/kg", "rate": "kg/s", "stored_mass": "kg", "cost": "{}/kg"}
+# These end in the name of a unit, which may be any word.
+_BY_UNIT = {"specific_energy": "J/kg", "power": "W", "life.peak_power": "W", "cost": "{}/kg"}
 # The first pattern that matches the end of a key gives its unit.
 _UNITS = {
     r"(ratio|fraction|coefficient|efficiency|mach|(surge|choke)_margin|skin|share|count|stage)": "",
     r"(water[._]margin|water\.(.*\.)?(content|saturation|margin)|composition\.\w+)": "mol/mol",
     r"(capacity\.loss|fractions\.\w+)": "",
-    r"(specific_energy\.\w+|losses\.\w+|enthalpy|work|head|stages\.\d+\.cooling)": "J/kg",
-    r"(power(\.\w+)?|duty|heat_(gain|loss|flow))": "W",
+    r"(losses\.\w+|enthalpy|work|head|stages\.\d+\.cooling)": "J/kg",
+    r"(power|duty|heat_(gain|loss|flow))": "W",
     r"pressure_drops\.\w+": "Pa",
-    r"cost\.\w+": "{}/kg",
     r"(pressure(_drop|_rise)?|cricondenbar)": "Pa",
     r"(temperature|cricondentherm)": "K",
     r"mass_flow(_per_well)?": "kg/s",
@@ -47,15 +48,16 @@ _UNITS = {
 _PATTERNS = [(re.compile(rf"(?:^|[._]){form}$"), unit) for form, unit in _UNITS.items()]
 
 
-def flattened(data: Mapping[str, Any]) -> dict[str, Any]:
+def flattened(data: Mapping[str, Any], case: Any = None) -> dict[str, Any]:
     """Each single value under its header, such as "specific_energy.total [J/kg]".
 
-    Limits go by their names, and the entries of other lists are numbered from 1.
+    Limits go by their names, and the entries of other lists are numbered from 1. `case` is
+    needed where `data` lacks its own.
     """
-    flat = {}
+    flat, case = {}, case or data.get("case")
     for key, entry in _walk({k: v for k, v in data.items() if k not in _ABOUT}, ""):
         is_text = isinstance(entry, str | bool)
-        flat[key if is_text else header(key, unit_of(key, data) or "")] = entry
+        flat[key if is_text else header(key, unit_of(key, data, case) or "")] = entry
     return flat
 
 
@@ -92,18 +94,20 @@ def case_key(key: str) -> str | None:
         return f"limits.{found[1]}"
     if found := re.fullmatch(r"design\.(.+?)(?:\.\d+)*", key):
         return found[1]
+    if found := re.fullmatch(r"(units\.[^.]+)\.variables(\.\w+)", key):
+        return found[1] + found[2]
     return None
 
 
-def unit_of(key: str, data: Mapping[str, Any]) -> str | None:
+def unit_of(key: str, data: Mapping[str, Any], case: Any = None) -> str | None:
     """The SI unit of a numeric key of the result `data`: "" for none, and None if unknown."""
-    if (meant := case_key(key)) and (quantity := keys.quantity(meant)):
+    if (meant := case_key(key)) and (quantity := keys.quantity(case, meant)):
         return quantity.dimension.si
     section, _, name = key.partition(".")
     if section in ("objective", "objectives"):
         unit = _OBJECTIVES.get(data[section]["name"] if section == "objective" else name)
     else:
-        unit = _by_name(key)
+        unit = _BY_UNIT.get(key.rpartition(".")[0]) or _by_name(key)
     return unit and unit.format(data.get("currency") or "money")
 
 

@@ -102,7 +102,7 @@ def _open(sheet: Flowsheet, name: str, t: float) -> Any:
 
 
 def _unit(sheet: Flowsheet, node: Any, t: float) -> Point:
-    entry = {"type": node.type, "from": list(node.upstream), "inlet": None, "outlet": None}
+    entry: Point = {"type": node.type, "from": list(node.upstream), "inlet": None, "outlet": None}
     entry |= {"mass_flow": 0.0, "composition": dict(sheet.fluid.fluid.composition)}
     if unit := _open(sheet, node.name, t):
         entry |= {end: _stream(unit, end, t) for end in ("inlet", "outlet")}

@@ -34,17 +34,15 @@ class Result(BaseResult):
 
     @property
     def profiles(self) -> dict[str, "pandas.DataFrame"]:
-        """A table for "pipeline" and one for "well", with a row for each node and time."""
+        """A table for each pipeline and well, with a row for each node and time."""
         import pandas
 
-        periods = self._data.get("periods", [self._data | {"time": 0.0}])
-        return {
-            duct: pandas.concat(
-                [pandas.DataFrame(p["profiles"][duct]).assign(time=p["time"]) for p in periods],
-                ignore_index=True,
-            )
-            for duct in self._data["profiles"]
-        }
+        frames: dict[str, list[pandas.DataFrame]] = {}
+        for period in self._data.get("periods", [self._data | {"time": 0.0}]):
+            for name, columns in period["profiles"].items():
+                frame = pandas.DataFrame(columns).assign(time=period["time"])
+                frames.setdefault(name, []).append(frame)
+        return {name: pandas.concat(each, ignore_index=True) for name, each in frames.items()}
 
     @property
     def history(self) -> "pandas.DataFrame":
@@ -58,10 +56,13 @@ class Result(BaseResult):
             | {"margin": {limit["name"]: limit["margin"] for limit in period["limits"]}}
             for period in periods
         ]
-        return pandas.json_normalize(rows)
+        frame = pandas.json_normalize(rows)
+        of_units = frame.filter(regex=r"^units\.[^.]+\.(from|stages|rotors)$")
+        return frame.drop(columns=of_units.columns)
 
     def _values(self) -> list[tuple[Any, ...]]:
-        values = [(*key_and_unit(name), entry) for name, entry in flattened(self._data).items()]
+        flat = flattened(self._data, self.case)
+        values = [(*key_and_unit(name), entry) for name, entry in flat.items()]
         return [("key", "value", "unit"), *((key, entry, unit) for key, unit, entry in values)]
 
     def _csv(self) -> export.Rows:
@@ -72,7 +73,8 @@ class Result(BaseResult):
 
         sheets: dict[str, export.Rows] = {"results": self._values()}
         if periods := self._data.get("periods"):
-            sheets["history"] = export.frame_rows(pandas.DataFrame(map(flattened, periods)))
+            rows = [flattened(period, self.case) for period in periods]
+            sheets["history"] = export.frame_rows(pandas.DataFrame(rows))
         for i, (duct, frame) in enumerate(self.profiles.items(), 1):
             # A sheet's title is short, and takes few signs.
             title = re.sub(r"[^\w .-]", "_", f"profile {i} {duct}")[:31]

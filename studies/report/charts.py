@@ -193,7 +193,7 @@ def envelope_figure(envelope: Any, units: str = "metric") -> Figure:
             label = literal(f"no rate: {point['closed_by']}", 70)
             shade = causes.setdefault(label, colour(len(causes) + (len(causes) > 1)))
             axes.axvline(x0, color=shade, linestyle="--", linewidth=1.2, label=label)
-    if given := solved.case["source.mass_flow"]:
+    if given := solved.given_rate:
         axes.axhline(rate(given), color=INK, linestyle=":", linewidth=1, label="the case's rate")
     if rates and max(rates) > 20 * min([*lowest, given or math.inf]):
         c.logarithmic(axes)

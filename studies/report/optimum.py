@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ...flowsheet.case.case import Case, freedoms, schedules
+from ...flowsheet.case.case import Case, design_variables, schedules
 from .parts import Column, Note, Parts, Table, tabulated
 from .reading import Point, Solved, is_share, year
 from .scales import PERCENT, Scale, UnitSystem
@@ -75,7 +75,7 @@ def _setting(scale: Scale, numbers: Any, digits: int) -> str:
 
 
 def design_table(case: Case, design: Point, system: UnitSystem) -> Table:
-    free, rows = freedoms(case), []
+    free, rows = design_variables(case), []
     for key, numbers in design.items():
         scale, is_below = _scale(case, key, system), _is_scheduled(case, key, numbers)
         value = "over time, below" if is_below else _setting(scale, numbers, system.digits)

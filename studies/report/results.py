@@ -18,6 +18,7 @@ def result_parts(result: Any, system: UnitSystem) -> Parts:
 
 def _all_parts(result: Any, system: UnitSystem) -> Parts:
     solved, units = Solved(result), system.name
+    system = system._replace(case=solved.case)
     data, first, when = solved.data, solved.points[0], solved.at_start
     yield from _verdict(solved, system)
     yield from optimum.optimum_parts(solved, system)
@@ -79,7 +80,7 @@ def _verdict(solved: Solved, system: UnitSystem) -> Parts:
 
 def envelope_parts(envelope: Any, system: UnitSystem) -> Parts:
     solved = Solved(envelope, "points")
-    points, rate = solved.data["points"], solved.case["source.mass_flow"]
+    points, rate = solved.data["points"], solved.given_rate
     windows = [point["windows"] for point in points]
     count = sum(map(bool, windows))
     text = f"Some rate is feasible at {count} of {len(points)} reservoir pressures."

@@ -60,12 +60,14 @@ class Scale(NamedTuple):
 class UnitSystem(NamedTuple):
     """The defaults are metric. Pressures are absolute.
 
-    Bounds and settings get `digits`. With a `case`, its keys keep the units that it has for them.
+    Bounds and settings get `digits`. `case` tells what its keys are, and `as_written` shows them
+    in the units that it has for them.
     """
 
     name: str = "metric"
     digits: int = 4
     case: Any = None
+    as_written: bool = False
     pressure: Scale = Scale("bar", 1e5, 1)
     pressure_difference: Scale = Scale("bar", 1e5, 1)
     temperature: Scale = Scale("°C", 1, 1, ZERO_CELSIUS)
@@ -96,11 +98,11 @@ class UnitSystem(NamedTuple):
     def of_key(self, key: str, difference: bool = False) -> Scale:
         """The scale of a case's numeric key, such as "heater.duty", or of a change in it."""
         from ...flowsheet.case.case import users_unit
-        from ...flowsheet.case.keys import quantities
+        from ...flowsheet.case.keys import numeric
         from ...flowsheet.inputs import quantities as q
 
-        dimension = quantities()[key].dimension
-        if self.case is not None:
+        dimension, name = numeric(self.case, key).dimension, key.rpartition(".")[2]
+        if self.as_written:
             size, step = q.step_of(dimension, unit := users_unit(self.case, key))
             zero = -q.from_si(0.0, dimension, unit) * size
             return Scale(step, size) if difference else Scale(unit, size, None, zero)
@@ -109,9 +111,9 @@ class UnitSystem(NamedTuple):
                 break
         else:
             kind = ""
-        if kind == "length" and _SMALL.search(key.rpartition(".")[2]):
+        if kind == "length" and _SMALL.search(name):
             return self.bore
-        if special := {"pipeline.length": self.distance, "heater.duty": self.heat}.get(key):
+        if special := {"length": self.distance, "duty": self.heat, "heat_duty": self.heat}.get(name):
             return special
         if difference and kind in ("pressure", "temperature"):
             kind += "_difference"
@@ -189,8 +191,8 @@ FIELD = UnitSystem(
 PLAIN, PERCENT = Scale(""), Scale("%", 0.01, 1)
 
 
-def unit_system(name: str) -> UnitSystem:
+def unit_system(name: str, case: Any = None) -> UnitSystem:
     for system in (METRIC, FIELD):
         if str(name).lower() == system.name:
-            return system
+            return system._replace(case=case)
     raise CaseError(f'units = "{name}": use "metric" or "field"')

@@ -43,7 +43,7 @@ def check_summary(result: Any) -> Parts:
 
 
 def _system(solved: Solved) -> UnitSystem:
-    return METRIC.finer()._replace(digits=5, case=solved.case)
+    return METRIC.finer()._replace(digits=5, case=solved.case, as_written=True)
 
 
 def _heading(solved: Solved) -> Verdict:

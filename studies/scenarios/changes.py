@@ -3,19 +3,21 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Any, NamedTuple
 
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case
+from ...flowsheet.case.case import Case, network_of
 from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
-from ...flowsheet.case.files import load_case, stream_of
+from ...flowsheet.case.files import load_case
+from ...flowsheet.case.fluid import stream_of
+from ...flowsheet.case.sections import CHAIN
+from ...flowsheet.inputs.document import KEYED, entry_of, leaves
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import name_and_unit, snake_case
 from ...flowsheet.results.columns import header
 
 MOST_SCENARIOS = 100_000
-_COMPOSITION = "fluid.composition."
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -38,27 +40,14 @@ def require_count(count: int, what: str) -> None:
         raise CaseError(f"{what} makes {count} scenarios: a study takes from 1 to {MOST_SCENARIOS}")
 
 
-def leaves(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, entry in document.items():
-        if isinstance(entry, Mapping) and entry:
-            yield from leaves(entry, f"{prefix}{name}.")
-        else:
-            yield f"{prefix}{name}", entry
-
-
 def known_keys(case: Case) -> list[str]:
-    """Every section and key that the case has or could have."""
-    document = case.to_dict()
-    fields = {name: list(kind.model_fields) for name, kind in keys.sections().items()}
-    found = [*fields, *(f"{home}.{name}" for home, names in fields.items() for name in names)]
-    members = {
-        "wells": list(keys.well_keys()),
-        "reservoirs": fields["reservoir"],
-    }
-    for section, names in members.items():
-        for member in document.get(section, ()):
-            found += [f"{section}.{member}.{name}" for name in names]
-            found += [f"limits.{member}.{name}" for name in fields["limits"]]
+    """Every table and key that the case has or could have."""
+    document, named = case.to_dict(), keys.named_tables(case)
+    sections = [name for name in keys.sections() if case.source or name not in CHAIN]
+    found = list(sections)
+    for table in (*sections, *named, *(f"limits.{table.partition('.')[2]}" for table in named)):
+        schema = keys.schema_of(case, table)
+        found += [f"{table}.{name}" for name in (schema.model_fields if schema else ())]
     return list(dict.fromkeys([*found, *(key for key, _ in leaves(document) if key != "name")]))
 
 
@@ -72,10 +61,18 @@ def find_key(case: Case, written: str) -> str | None:
     for key in known:
         if wanted in (snake_case(key), snake_case(key).replace(".", "_")):
             return key
-    for table in (_COMPOSITION, "optimize.free.", "life.schedule."):
+    table, _, name = title.rpartition(".")
+    if is_component(wanted) and (composition := find_key(case, table)):
+        return f"{composition}.{name}"
+    for table in (f"{section}.{name}." for section, name in KEYED.items()):
         if wanted.startswith(table):
-            return table + (title if table == _COMPOSITION else wanted).split(".", 2)[2]
+            return table + (find_key(case, title.split(".", 2)[2]) or wanted.removeprefix(table))
     return None
+
+
+def is_component(key: str) -> bool:
+    """Whether it is one amount in the composition of the fluid, or of a source."""
+    return key.split(".")[-2:-1] == ["composition"]
 
 
 def key_named(case: Case, written: str) -> str:
@@ -84,28 +81,18 @@ def key_named(case: Case, written: str) -> str:
     name = snake_case(name_and_unit(written)[0])
     known = [key for key in known_keys(case) if "." in key]
     section, _, last = name.rpartition(".")
-    if section in keys.sections():
+    if section in keys.sections() and section in known_keys(case):
         advice = keys.advice_on((section, last))
     elif full := [key for key in known if key.endswith(f".{name}")]:
         advice = f"did you mean {' or '.join(full)}?"
     elif not (advice := nearest(name, known)).startswith("did"):
-        advice = "write it as section.key, such as source.mass_flow"
+        advice = f"write it as section.key, such as {network_of(case).rate_key}"
     raise CaseError(f'"{written}" is no key of the case; {advice}')
 
 
-def _kinds(key: str) -> list[Any]:
-    """The types that a key's field is made of."""
-    section, _, name = keys.generic(key).rpartition(".")
-    field = getattr(keys.sections().get(section), "model_fields", {}).get(name)
-    kinds = [field.annotation] if field else []
-    for kind in kinds:
-        kinds += get_args(kind)
-    return [get_origin(kind) or kind for kind in kinds]
-
-
-def is_single(key: str) -> bool:
+def is_single(case: Case, key: str) -> bool:
     """Whether a key takes one number, rather than text or a list."""
-    return keys.quantity(key) is not None and tuple not in _kinds(key)
+    return keys.quantity(case, key) is not None and not keys.is_per_stage(case, key)
 
 
 def split_list(text: str, unit: str = "") -> list[str]:
@@ -125,20 +112,20 @@ def _is_bare(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?: \d+/\d+)?", text))
 
 
-def value_of(key: str, entry: Any, unit: str = "") -> Any:
+def value_of(case: Case | None, key: str, entry: Any, unit: str = "") -> Any:
     """A cell or an option's text as a case file would hold it. "none" removes the key."""
     if hasattr(entry, "units"):  # a pint quantity
         entry = f"{entry.magnitude} {entry.units:~C}"
     entry = entry.tolist() if hasattr(entry, "tolist") else entry
     if isinstance(entry, list | tuple):
-        return [value_of("", inner, unit) for inner in entry]
+        return [value_of(None, "", inner, unit) for inner in entry]
     if not isinstance(entry, str):
         is_number = isinstance(entry, int | float) and not isinstance(entry, bool)
         return f"{entry!r} {unit}" if is_number and unit else entry
-    text, kinds = entry.strip(), _kinds(key)
+    text, kinds = entry.strip(), found.kinds if (found := keys.declared(case, key)) else ()
     if text.lower() == "none":
         return None
-    if key.rpartition(".")[2] in TABLE_KEYS and not keys.quantity(key):
+    if key.rpartition(".")[2] in TABLE_KEYS and not keys.quantity(case, key):
         return text
     if text.lower() in _SWITCHES and (bool in kinds or not kinds):
         return _SWITCHES[text.lower()]
@@ -159,14 +146,14 @@ def changed_case(case: Case, changes: Mapping[str, Any], optimizing: bool = Fals
     ordered: dict[str, Any] = {}
     for key in changes:
         # What a scenario sets is neither free nor scheduled any longer.
-        for section, table in keys.KEYED.items():
+        for section, table in KEYED.items():
             if key in document.get(section, {}).get(table, ()) and (
                 optimizing or section != "optimize"
             ):
                 ordered[f"{section}.{table}.{key}"] = None
-        if key.startswith(_COMPOSITION):  # CO2 makes up the rest, unless it is given too
-            for name in document.get("fluid", {}).get("composition", ()):
-                ordered |= {_COMPOSITION + name: None} if name.upper() == "CO2" else {}
+        if is_component(key):  # CO2 makes up the rest, unless it is given too
+            for name in entry_of(document, table := key.rpartition(".")[0]) or ():
+                ordered |= {f"{table}.{name}": None} if name.upper() == "CO2" else {}
     # Sections go last, so that one which is removed does not come back with its keys.
     ordered |= dict(sorted(changes.items(), key=lambda pair: ("." not in pair[0], pair[0])))
     return load_case(document, ordered)
@@ -174,14 +161,14 @@ def changed_case(case: Case, changes: Mapping[str, Any], optimizing: bool = Fals
 
 def check_unit(case: Case, key: str, unit: str) -> None:
     """Raises ValueError if no number could have this unit."""
-    if quantity := keys.quantity(key):
+    if quantity := keys.quantity(case, key):
         with stream_of(case.to_dict()):
             q.to_si(f"1 {unit}", quantity.dimension)
 
 
 def unit_for(case: Case, key: str, entries: list[Any]) -> str:
     """The unit of the first of a key's values that has a valid one."""
-    if not (quantity := keys.quantity(key)):
+    if not (quantity := keys.quantity(case, key)):
         return ""
     for entry in entries:
         with suppress(ValueError):
@@ -195,7 +182,7 @@ def input_cells(case: Case, design: Design) -> Iterator[dict[str, Any]]:
     """Each scenario's labels and inputs. A number is in its column's unit; a bad one stays text."""
     document = case.to_dict()
     base = dict(leaves(document))
-    singles = {key: keys.quantity(key) for key in design.units if is_single(key)}
+    singles = {key: keys.quantity(case, key) for key in design.units if is_single(case, key)}
 
     def cell(key: str, entry: Any) -> Any:
         if quantity := singles.get(key):

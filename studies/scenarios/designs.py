@@ -9,9 +9,9 @@ from itertools import product
 from typing import Any
 
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case
+from ...flowsheet.case.case import Case, network_of
 from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
-from ...flowsheet.case.files import stream_of
+from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import Table, name_and_unit, read_table
@@ -44,13 +44,14 @@ def from_table(case: Case, source: Any) -> Design:
         except CaseError as error:
             faults.append(f"{table.source}: the column {error}")
     if faults or not found:
-        none = f'{table.source} varies nothing: head a column like "source.mass_flow [kg/s]"'
+        example = f"{network_of(case).rate_key} [kg/s]"
+        none = f'{table.source} varies nothing: head a column like "{example}"'
         raise CaseError("\n".join(faults) or none)
     given_units = dict(zip(table.names, table.units, strict=True))
 
     @cache
     def value(name: str, cell: str) -> Any:
-        return _with_rows(found[name], c.value_of(found[name], cell, given_units[name]), folder)
+        return _value(case, found[name], cell, given_units[name], folder)
 
     scenarios = [
         Scenario(
@@ -62,9 +63,10 @@ def from_table(case: Case, source: Any) -> Design:
     return Design(scenarios, units)
 
 
-def _with_rows(key: str, entry: Any, folder: str = "") -> Any:
-    """A table's rows in place of its path, so that a study holds all of its inputs."""
-    is_path = isinstance(entry, str | os.PathLike) and not keys.quantity(key)
+def _value(case: Case, key: str, written: Any, unit: str, folder: str = "") -> Any:
+    """A table's rows stand in place of its path, so that a study holds all of its inputs."""
+    entry = c.value_of(case, key, written, unit)
+    is_path = isinstance(entry, str | os.PathLike) and not keys.quantity(case, key)
     if is_path and key.rpartition(".")[2] in TABLE_KEYS:
         return list(read_table(os.path.join(folder, os.path.expanduser(entry))).rows)
     return entry
@@ -83,7 +85,7 @@ def _is_label(case: Case, table: Table, written: str, name: str, unit: str) -> b
 
 def _column_unit(case: Case, key: str, written: str, unit: str, cells: list[Any]) -> str:
     """Refuses a unit that is wrong or missing, which would fail each of the column's scenarios."""
-    quantity = keys.quantity(key)
+    quantity = keys.quantity(case, key)
     try:
         if unit:
             c.check_unit(case, key, unit)
@@ -93,7 +95,7 @@ def _column_unit(case: Case, key: str, written: str, unit: str, cells: list[Any]
                 raise ValueError(f'the unit is missing: write "{key} [{quantity.dimension.usual}]"')
     except ValueError as error:
         raise CaseError(f'"{written}": {error}') from None
-    return unit or c.unit_for(case, key, cells) * c.is_single(key)
+    return unit or c.unit_for(case, key, cells) * c.is_single(case, key)
 
 
 def from_grid(case: Case, grid: Mapping[str, Any]) -> Design:
@@ -105,9 +107,9 @@ def from_grid(case: Case, grid: Mapping[str, Any]) -> Design:
             raise CaseError(f"the grid lists {key} twice: remove one")
         try:
             entries = _listed(case, key, listed, unit) if isinstance(listed, str) else list(listed)
-            axes[key] = [_with_rows(key, c.value_of(key, entry, unit)) for entry in entries]
+            axes[key] = [_value(case, key, entry, unit) for entry in entries]
             units[key] = _column_unit(case, key, written, unit, axes[key])
-            if (quantity := keys.quantity(key)) and c.is_single(key):
+            if (quantity := keys.quantity(case, key)) and c.is_single(case, key):
                 with stream_of(case.to_dict()):
                     for entry in filter(lambda entry: entry is not None, axes[key]):
                         quantity.read(entry)
@@ -124,11 +126,11 @@ def from_grid(case: Case, grid: Mapping[str, Any]) -> Design:
 def _listed(case: Case, key: str, text: str, unit: str) -> list[Any]:
     """Either "40, 60, 80 kg/s", or "40..80 kg/s:3" for evenly spaced values."""
     if not (steps := _STEPS.fullmatch(text.strip())):
-        if ".." in text and keys.quantity(key):
+        if ".." in text and keys.quantity(case, key):
             raise ValueError('say how many values to take, as in "40..80 kg/s:5"')
         return c.split_list(text, unit)
     c.require_count(count := int(steps[3]), "the grid")
-    ends, quantity = c.split_list(f"{steps[1]};{steps[2]}", unit), keys.quantity(key)
+    ends, quantity = c.split_list(f"{steps[1]};{steps[2]}", unit), keys.quantity(case, key)
     dimension = quantity.dimension if quantity else q.NUMBER
     unit = q.unit_of(ends[0], dimension)
     with stream_of(case.to_dict()):

@@ -19,6 +19,7 @@ _KINDS = {
 _USUAL = re.compile(
     r"objectives\..*|specific_energy\.total|cost\.total|life\.co2_injected|limits\..*\.margin"
 )
+_OUTLET = re.compile(r"units\.[^.]+\.outlet\.pressure")
 _MOST_FREE = 4  # of a design's keys; more would crowd out the results
 _ENDS = ("wellhead", "bottomhole", "pipeline_outlet", "compression_outlet")
 
@@ -37,7 +38,9 @@ def chosen(headers: Sequence[str], wanted: Sequence[str] | None) -> list[str]:
     found = [key for key in by_key if _USUAL.fullmatch(key)]
     if not any(key.startswith("specific_energy.") and key[16:] != "total" for key in by_key):
         found = [key for key in found if key != "specific_energy.total"]  # there is no machine
-    ends = [f"streams.{end}.{name}" for end in _ENDS for name in ("pressure", "temperature")]
+    places = [f"streams.{end}" for end in _ENDS]
+    places += reversed([key.removesuffix(".pressure") for key in by_key if _OUTLET.fullmatch(key)])
+    ends = [f"{place}.{name}" for place in places for name in ("pressure", "temperature")]
     found += [key for key in ends if key in by_key][: 2 if len(found) < 3 else 0]
     return [by_key[key] for key in found] or list(headers[:1])
 
@@ -71,7 +74,7 @@ def scale_of(system: UnitSystem, header: str, difference: bool = False) -> Scale
 def input_scale(system: UnitSystem, header: str) -> Scale:
     """How to show an input's column, which is in the user's unit and keeps it if metric."""
     key, unit = key_and_unit(header)
-    if system.name == "metric" or not (quantity := keys.quantity(key)):
+    if system.name == "metric" or not (quantity := keys.quantity(system.case, key)):
         return Scale(unit)
     scale = system.of_key(key)
     try:
@@ -85,7 +88,7 @@ def input_scale(system: UnitSystem, header: str) -> Scale:
 def title_of(header: str) -> str:
     """A short name for a figure or a table."""
     key = key_and_unit(header)[0]
-    key = re.sub(r"^(streams|objectives|design)\.", "", key)
+    key = re.sub(r"^(streams|objectives|design(\.units)?|units)\.", "", key)
     return re.sub(r"^limits\.(.*)\.margin$", r"\1 margin", key)
 
 

@@ -44,7 +44,7 @@ def run(store: Store, job: Job, batches: list[Batch], means: Means) -> None:
         if means.client is not None:
             client = stack.enter_context(cluster.connected(means.client))
             records = cluster.on_cluster(job, batches, client)
-        elif count > 1:
+        elif count > 1 and job.can_leave:
             records = pool.on_cores(job, batches, count)
         else:
             records = (record for batch in batches for record in solved(job, batch))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case
-from ...flowsheet.case.files import stream_of
+from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.fields import Quantity
@@ -68,7 +68,7 @@ def drawn(case: Case, vary: Mapping[str, Any], samples: int, method: str, seed: 
 def form_of(entry: Any, unit: str = "") -> tuple[str, list[Any]]:
     """A distribution's name and arguments. Two values alone are the ends of a uniform one."""
     if isinstance(entry, list | tuple):
-        return "uniform", [c.value_of("", end, unit) for end in entry]
+        return "uniform", [c.value_of(None, "", end, unit) for end in entry]
     if not isinstance(entry, str):
         raise ValueError('give two ends, or a distribution such as "normal(80, 5 kg/s)"')
     if not (call := re.fullmatch(r"\s*([A-Za-z_ -]+?)\s*\((.*)\)\s*", entry)):
@@ -81,12 +81,12 @@ def form_of(entry: Any, unit: str = "") -> tuple[str, list[Any]]:
 def _inverse(case: Case, key: str, entry: Any, unit: str) -> tuple[Inverse, str]:
     name, given = form_of(entry, unit)
     if name == "choice":
-        options = [c.value_of(key, option) for option in given]
-        for option in options if c.is_single(key) else ():
-            option is None or keys.quantities()[key].read(option)
+        options = [c.value_of(case, key, option) for option in given]
+        for option in options if c.is_single(case, key) else ():
+            option is None or keys.numeric(case, key).read(option)
         unit = c.unit_for(case, key, options)
         return lambda shares: [options[int(share * len(options))] for share in shares], unit
-    quantity = _FRACTION if key.startswith("fluid.composition.") else keys.quantity(key)
+    quantity = _FRACTION if c.is_component(key) else keys.quantity(case, key)
     if quantity is None:
         raise ValueError("this key takes no number: use choice(one, another)")
     if len(given) != len(FORMS[name]):

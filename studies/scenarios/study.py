@@ -119,7 +119,7 @@ class Study(StudyResult):
         """
         from . import plots
 
-        return plots.of_study(self._scenarios, outputs, unit_system(units))
+        return plots.of_study(self._scenarios, outputs, unit_system(units, self.case))
 
     def _figure(self, system: UnitSystem) -> "Figure":
         return self.plot(None, system.name)
@@ -131,7 +131,7 @@ class Study(StudyResult):
         """For `write_report`: the findings, the scenarios, and the tightest of them in full."""
         from ..report.results import result_parts
 
-        system = unit_system(units)
+        system = unit_system(units, self.case)
         parts = list(findings.page_parts(self._scenarios, system))
         if tightest := findings.tightest(self._scenarios):
             number, why = tightest

@@ -10,7 +10,7 @@ from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
 from ...flowsheet.results.columns import header
 from ...flowsheet.results.export import versions
-from ...flowsheet.case.design_variables import freedom_of
+from ...flowsheet.case.design_variables import design_space
 from . import designs
 from .batches import Point, batched
 from .changes import Design, changed_case, input_cells
@@ -105,8 +105,7 @@ def _studied(
         mode, batches = "optimize", [[Point(i, one)] for i, one in enumerate(changes, 1)]
     else:
         mode, batches = "simulate", batched(changes, [{n: c.get(n) for n in inputs} for c in cells])
-    job = Job(data["case"], mode, data["co2chain_version"])
-    return exported(store, lambda: run(store, job, batches, means))
+    return exported(store, lambda: run(store, Job.of(case, mode), batches, means))
 
 
 def exported(store: Store, solve: Callable[[], None]) -> Study:
@@ -129,7 +128,7 @@ def _require_one_valid(case: Case, design: Design, optimizing: bool) -> None:
         try:
             changed = changed_case(case, scenario.changes, optimizing)
             if optimizing:
-                freedom_of(changed)
+                design_space(changed)
             return
         except CaseError as error:
             faults.append(error)

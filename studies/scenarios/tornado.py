@@ -1,12 +1,14 @@
 """A tornado of sensitivities."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, quoted, schedules
-from ...flowsheet.case.files import load_case, stream_of
+from ...flowsheet.case.files import load_case
+from ...flowsheet.case.fluid import stream_of
+from ...flowsheet.inputs.document import leaves
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import name_and_unit
@@ -40,27 +42,27 @@ def tornado(
         vary = dict.fromkeys([vary] if isinstance(vary, str) else vary or ())
     ranges = dict(_range(case, written, entry) for written, entry in vary.items())
 
-    from ..simulation import simulated
+    from ...flowsheet.simulator import Simulator
     from .sensitivities import Tangent
 
-    model, result = simulated(case)
+    simulator = Simulator(case)
+    result, sheet = simulator.solve(), simulator.model.flowsheet
     if case.life and result["life"]["ended_early"]:
         raise CaseError(
             f"the life ends early, as {result['life']['end_reason']}, and that date has no "
             "derivative: shorten life.duration, or use a sample"
         )
-    tangent = Tangent(model)
+    tangent = Tangent(sheet)
     wanted = chosen(list(tangent.base), outputs)
-    ranges = ranges or dict(_range(case, key, None) for key in _usual_inputs(case, model))
-    steps = {key: _step(case[key], *ends) for key, ends in ranges.items()}
-    rebuilt = tangent.with_followers({key: case[key] + step for key, step in steps.items()})
+    ranges = ranges or dict(_range(case, key, None) for key in _usual_inputs(case, sheet.inputs))
     slopes = {
-        key: _slopes(tangent, key, step, key in rebuilt, not vary) for key, step in steps.items()
+        key: _slopes(tangent, key, _step(case[key], *ends), may_skip=not vary)
+        for key, ends in ranges.items()
     }
     rows = []
     for output in wanted:
         bars = [
-            _bar(output, tangent.base[output], key, case[key], *ranges[key], found[output])
+            _bar(output, tangent.base[output], case, key, *ranges[key], found[output])
             for key, found in slopes.items()
             if output in found
         ]
@@ -70,22 +72,22 @@ def tornado(
     return Tornado(about("tornado", case, settings) | {"rows": rows, "result": centre})
 
 
-def _usual_inputs(case: Case, model: Any) -> list[str]:
-    written = dict(c.leaves(case.to_dict()))
+def _usual_inputs(case: Case, inputs: Iterable[str]) -> list[str]:
+    written = dict(leaves(case.to_dict()))
     return [
         key
-        for key in model.inputs
+        for key in inputs
         if key in written and key not in schedules(case)
         if isinstance(case[key], float) and case[key]
     ]
 
 
-def _slopes(tangent: Any, key: str, step: float, rebuild: bool, may_skip: bool) -> dict[str, float]:
+def _slopes(tangent: Any, key: str, step: float, may_skip: bool) -> dict[str, float]:
     """The mean of both sides, or the one on which the case stays valid."""
     sides, fault = [], None
     for side in (step, -step):
         try:
-            sides.append(tangent.slopes(key, side, rebuild))
+            sides.append(tangent.slopes(key, side))
         except CaseError as error:
             fault = fault or error
     if fault and not sides and not may_skip:
@@ -96,7 +98,7 @@ def _slopes(tangent: Any, key: str, step: float, rebuild: bool, may_skip: bool) 
 
 def _range(case: Case, written: str, entry: Any) -> tuple[str, tuple[float, float]]:
     key = c.key_named(case, written)
-    quantity = keys.quantity(key)
+    quantity = keys.quantity(case, key)
     is_input = key.split(".")[0] not in ("life", "optimize") and not key.endswith(
         ("stages", "segments")
     )
@@ -129,16 +131,16 @@ def _step(centre: float, low: float, high: float) -> float:
 
 
 def _bar(
-    output: str, base: float, key: str, centre: float, low: float, high: float, slope: float
+    output: str, base: float, case: Case, key: str, low: float, high: float, slope: float
 ) -> dict[str, Any]:
     slope = slope if abs(slope) * (high - low) > _NOISE * abs(base) else 0.0
-    name, unit = key_and_unit(output)
+    (name, unit), centre = key_and_unit(output), case[key]
     return {
         "output": name,
         "output_unit": unit,
         "base": base,
         "input": key,
-        "input_unit": keys.quantities()[key].dimension.si,
+        "input_unit": keys.numeric(case, key).dimension.si,
         "value": centre,
         "low": low,
         "high": high,

@@ -40,13 +40,13 @@ class Tornado(StudyResult):
 
         outputs = self._data["settings"]["outputs"]
         name = chosen(outputs, [output])[0] if output else outputs[0]
-        return tornado_figure(name, self._bars(name), unit_system(units))
+        return tornado_figure(name, self._bars(name), unit_system(units, self.case))
 
     def report_parts(self, units: str = "metric") -> list[Part]:
         """The report of the case at the centre, with the tornados after its verdict."""
         from ..report.results import result_parts
 
-        system = unit_system(units)
+        system = unit_system(units, self.case)
         centre = list(result_parts(self.result, system))
         cut = next(i for i, (title, _) in enumerate(centre) if title not in ("", "Verdict"))
         parts: list[Part] = [("Sensitivities", _LINEAR)]

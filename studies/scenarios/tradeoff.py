@@ -8,8 +8,8 @@ from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.results.columns import key_and_unit
 from ...units.errors import NoSolution
-from ..freedom import freedom_of
-from .aims import aimed
+from ...flowsheet.case.design_variables import design_space
+from .frontier import aimed
 from .batches import Point
 from .running import Means, run
 from .store import Store
@@ -49,7 +49,7 @@ def tradeoff(
     data |= {"labels": ["point"], "inputs": []}
     titles = [f"best {names[0]}", *(f"{held} held" for _ in range(points - 2)), f"best {names[1]}"]
     store = Store.prepared(out, data, [({}, {"point": title}) for title in titles])
-    job = Job(data["case"], "tradeoff", data["co2chain_version"])
+    job = Job.of(case, "tradeoff")
 
     def solve() -> None:
         ends = {1: names[0], points: names[1]}
@@ -76,7 +76,7 @@ def _checked(case: Case, objectives: Sequence[str]) -> list[str]:
     if len(names) != 2 or names[0] == names[1] or set(names) == {"rate", "stored_mass"}:
         raise CaseError("give two objectives that can conflict, such as specific_energy and rate")
     for name in names:
-        freedom_of(aimed(case, names, name))
+        design_space(aimed(case, names, name))
     return names
 
 

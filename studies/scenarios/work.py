@@ -2,14 +2,16 @@
 
 import json
 import math
+import pickle
 import threading
 import traceback
 import zlib
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
+from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.nodes.registry import register_unit, registrations
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
 from ...flowsheet.results.columns import flattened
@@ -17,17 +19,35 @@ from ...flowsheet.results.result import Result
 from ...units.errors import NoSolution
 from .batches import Batch
 from .changes import changed_case
+from .frontier import front_point
 
 # Pyomo and the property models are not safe in two threads of one process.
 _ONE_AT_A_TIME = threading.Lock()
+_kept: list[Any] = []  # this process's simulator, so that its models serve batch after batch
 
 
 class Job(NamedTuple):
-    """`mode` is "simulate", "optimize" or "tradeoff". `version` is that of the study's co2chain."""
+    """`mode` is "simulate", "optimize" or "tradeoff". `version` is that of the study's co2chain.
+
+    `unit_types` are the arguments with which a worker repeats `register_unit`.
+    """
 
     document: dict[str, Any]
     mode: str
     version: str
+    unit_types: Sequence[tuple[str, Any, dict[str, Any]]] = ()
+
+    @classmethod
+    def of(cls, case: Case, mode: str) -> "Job":
+        return cls(case.to_dict(), mode, version("co2chain"), registrations(network_of(case)))
+
+    @property
+    def can_leave(self) -> bool:
+        """Whether another process could import its unit types, unlike those of a script itself."""
+        try:
+            return b"__main__" not in pickle.dumps(self.unit_types)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return False
 
 
 class Record(NamedTuple):
@@ -48,13 +68,6 @@ def lost(number: int) -> Record:
     return failed(number, "lost worker", message, final=False)
 
 
-@cache
-def _resolver() -> Any:
-    from .reuse import Resolver
-
-    return Resolver()
-
-
 def solved(job: Job, batch: Batch) -> Iterator[Record]:
     """Each point's record in turn. A simulation starts from the nearest that has been solved."""
     if job.version != version("co2chain"):
@@ -63,6 +76,8 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
             "the same release on all machines"
         )
     with _ONE_AT_A_TIME:
+        for name, block_class, options in job.unit_types:
+            register_unit(name, block_class, **options)
         base = load_case(job.document)
     starts: list[tuple[tuple[float, ...], Any]] = []
     for number, changes, place in batch:
@@ -77,23 +92,24 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
             except NoSolution as error:
                 record = failed(number, error.cause, str(error))
             except Exception as error:
-                _resolver().forget()
+                _kept.clear()
                 origin = traceback.extract_tb(error.__traceback__)[-1].name
                 message = f"A fault in co2chain, {error!r} in {origin}: please report it."
                 record = failed(number, "internal error", message, final=False)
         yield record
 
 
-def _result(mode: str, base: Any, changes: dict[str, Any], start: Any) -> tuple[Result, Any]:
-    if mode == "simulate":
-        return _resolver().simulate(changed_case(base, changes), start)
+def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple[Result, Any]:
+    from ...flowsheet.simulator import Simulator
+
+    if mode == "tradeoff":
+        return front_point(base, **changes), None
     if mode == "optimize":
-        from ...flowsheet.design.optimum import optimize
-
-        return optimize(changed_case(base, changes, optimizing=True)), None
-    from .frontier import front_point
-
-    return front_point(base, **changes), None
+        return Simulator(changed_case(base, changes, optimizing=True)).optimize(), None
+    _kept[:] = _kept or [Simulator(base)]
+    simulator = _kept[0]
+    simulator.case, simulator.start = changed_case(base, changes), start
+    return simulator.solve(), simulator.start
 
 
 def _record(number: int, result: Result) -> Record:

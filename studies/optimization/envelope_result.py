@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ..flowsheet.case.case import Case
-from ..flowsheet.results.base import opening_keys
-from . import report
-from .report.parts import Part, Parts
-from .report.reading import windows
-from .report.scales import UnitSystem, unit_system
-from .report.tables import envelope_table
-from .result import StudyResult
+from ...flowsheet.case.case import Case
+from ...flowsheet.results.base import opening_keys
+from .. import report
+from ..report.parts import Part, Parts
+from ..report.reading import windows
+from ..report.scales import UnitSystem, unit_system
+from ..report.tables import envelope_table
+from ..result import StudyResult
 
 
 class Envelope(StudyResult):
@@ -24,7 +24,7 @@ class Envelope(StudyResult):
         super().__init__(case, opening_keys(case) | {"points": points})
 
     def report_parts(self, units: str = "metric") -> list[Part]:
-        from .report.results import envelope_parts
+        from ..report.results import envelope_parts
 
         return list(envelope_parts(self, unit_system(units)))
 

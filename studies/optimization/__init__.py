@@ -1,0 +1,1 @@
+"""The operating envelope, whose edges are optimizations."""

@@ -1,0 +1,121 @@
+"""The rates that meet all limits at one reservoir pressure."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...flowsheet.assembly import assemble
+from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.case.design_variables import Bounds, rate_bounds
+from ...flowsheet.life.ends import full_at
+from ...flowsheet.limits.catalog import limit_named
+from ...flowsheet.limits.constraints import margins, require_placed
+from ...flowsheet.model import Snapshot
+from ...flowsheet.optimizer.problem import Problem
+from ...flowsheet.optimizer.starts import initialize_within
+from ...units.errors import NoSolution
+
+_WINDOW_KEYS = ("min_rate", "min_rate_limit", "max_rate", "max_rate_limit")
+_SAMPLES = 13  # rates tried at each pressure, evenly spread by ratio
+_CONSTRAINED = {"choked", "needs pump"}  # the causes of failure that have a validity constraint
+_HALVINGS = 10  # of the gap between two samples, at most
+
+
+def spread(steady: Case, given: Case, count: int) -> list[float]:
+    """Pressures over a tank's filling, as far as the `given` case lets it, or around an aquifer's."""
+    if key := full_at(given, network_of(given).reservoirs[0]):
+        (tank,) = assemble(steady).reservoirs
+        return np.linspace(tank.block.fill(0.0, 0.0), given[key], count).tolist()
+    return (network_of(steady).reservoirs[0]["pressure"] * np.linspace(0.5, 1.5, count)).tolist()
+
+
+class _Sample(NamedTuple):
+    """`obstacles` are the limits violated at this rate, or the reason why nothing flows."""
+
+    rate: float
+    obstacles: list[str]
+    violation: float = math.inf
+    state: Snapshot | None = None
+
+
+class RateWindows:
+    """Samples find the windows, and optimizations their edges."""
+
+    def __init__(self, case: Case, settings: Bounds) -> None:
+        self._case, self._settings, self._ends = case, settings, rate_bounds(case)
+        self._sheet = assemble(case)
+        self._rate = self._sheet.rate(0.0)
+        require_placed(self._sheet)
+        self._problem: Problem | None = None
+
+    def point(self) -> dict[str, Any]:
+        samples = [self._sample(rate) for rate in np.geomspace(*self._ends, _SAMPLES).tolist()]
+        closest = min(samples, key=lambda sample: sample.violation)
+        if closest.obstacles and closest.state:  # a window may lie between two samples
+            with suppress(NoSolution):
+                self._posed(closest, self._ends).shortfall()
+                closest = self._sample(self._rate.value)
+                samples = sorted([*samples, closest], key=lambda sample: sample.rate)
+        windows, padded = [], [None, *samples, None]
+        for is_blocked, run in groupby(range(len(samples)), lambda i: bool(samples[i].obstacles)):
+            if not is_blocked:
+                members = list(run)
+                low = self._edge(samples[members[0]], padded[members[0]])
+                high = self._edge(samples[members[-1]], padded[members[-1] + 2])
+                windows.append(dict(zip(_WINDOW_KEYS, (*low, *high), strict=True)))
+        return {
+            "windows": windows,
+            "closed_by": None if windows else " and ".join(closest.obstacles),
+        }
+
+    def _posed(self, start: _Sample, ends: Iterable[float]) -> Problem:
+        assert start.state
+        start.state.restore()
+        bounds = {**self._settings, self._sheet.network.rate_key: self._ends}
+        self._problem = self._problem or Problem(self._sheet, bounds)
+        self._rate.bounds = tuple(sorted(ends))
+        self._rate.unfix()
+        return self._problem
+
+    def _sample(self, rate: float) -> _Sample:
+        self._rate.fix(rate, skip_validation=True)
+        try:
+            initialize_within(self._sheet, self._settings, self._case.optimize.seed, draws=3)
+        except NoSolution as failure:
+            return _Sample(rate, [failure.cause])
+        sample = self._judged(rate)
+        if sample.obstacles and self._settings:
+            with suppress(NoSolution):
+                self._posed(sample, (rate, rate)).shortfall()
+                return self._judged(rate)
+        return sample
+
+    def _judged(self, rate: float) -> _Sample:
+        violations = {
+            entry["name"]: -entry["margin"] / limit_named(entry["name"]).measure.size
+            for entry in margins(self._sheet, 0.0)
+            if not entry["satisfied"]
+        }
+        return _Sample(rate, list(violations), sum(violations.values()), Snapshot(self._sheet))
+
+    def _edge(self, inside: _Sample, outside: _Sample | None) -> tuple[float, str]:
+        if outside is None:
+            return inside.rate, "end of the search"
+        for halving in range(_HALVINGS):
+            middle = self._sample(math.sqrt(inside.rate * outside.rate))
+            inside, outside = (inside, middle) if middle.obstacles else (middle, outside)
+            # An optimization can find only an edge that a constraint describes.
+            if halving % 4 != 1 or not (outside.state or set(outside.obstacles) & _CONSTRAINED):
+                continue
+            problem = self._posed(inside, (inside.rate, outside.rate))
+            problem.aim(self._rate, 1 if outside.rate < inside.rate else -1)
+            with suppress(NoSolution):
+                if not problem.solve():
+                    problem.polish()
+                    if binding := problem.binding():
+                        return self._rate.value, " and ".join(binding)
+        return inside.rate, " and ".join(outside.obstacles)
