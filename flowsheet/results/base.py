@@ -11,7 +11,7 @@ from ..case.case import Case
 from . import export
 
 FORMAT_VERSION = 1
-_INPUTS = ("format_version", "co2chain_version", "versions", "kind", "case", "settings")
+_INPUTS = ("format_version", "co2chain_version", "versions", "kind", "name", "case", "settings")
 
 
 def opening_keys(case: Case | None = None) -> dict[str, Any]:

@@ -46,10 +46,14 @@ def export_path(path: str | os.PathLike[str], overwrite: bool = False) -> Path:
     return path
 
 
+def draft_beside(path: Path) -> Path:
+    return path.with_name(f".co2chain-{uuid.uuid4().hex}")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, which then takes the path's place."""
-    draft = path.with_name(f".co2chain-{uuid.uuid4().hex}")
+    draft = draft_beside(path)
     try:
         yield draft
         draft.replace(path)

@@ -8,23 +8,8 @@ import typer
 
 from ... import studies
 from ...flowsheet import CaseError
-from .options import (
-    AsJson,
-    CaseName,
-    Changes,
-    Report,
-    Units,
-    changed_case,
-    option,
-)
-from .output import (
-    VIOLATED,
-    new_path,
-    present,
-    saving_case,
-    say,
-    write_new,
-)
+from .options import AsJson, CaseName, Changes, Report, Units, changed_case, option
+from .output import VIOLATED, new_path, present, saving_case, say, write_new
 
 
 def run(

@@ -8,23 +8,9 @@ from ... import studies
 from ...flowsheet import CaseError
 from ...properties.catalog import MODELS
 from ..literature.properties.inputs import model_named
-from .options import (
-    AsJson,
-    Basis,
-    CaseName,
-    Changes,
-    Composition,
-    Plot,
-    Report,
-    Units,
-    changed_case,
-    option,
-)
-from .output import (
-    output_to_stderr,
-    plotting,
-    present,
-)
+from .frames import Solve, case_study, framed
+from .options import AsJson, Basis, Changes, Composition, Plot, Report, Units, changed_case, option
+from .output import output_to_stderr, plotting, present
 
 
 def phase_envelope(
@@ -77,8 +63,10 @@ def phase_envelope(
     present(solve, as_json, report, units, add_path if path else None, plotting(plot))
 
 
+@framed(case_study)
 def impurities(
-    case: CaseName,
+    case: Any,
+    /,
     impurity: Annotated[
         list[str] | None,
         typer.Option(
@@ -93,19 +81,9 @@ def impurities(
     optimize: Annotated[
         bool, typer.Option("--optimize", help="Find each stream's own optimum of [optimize.free].")
     ] = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
-    as_json: AsJson = False,
-) -> None:
+) -> Solve:
     """Find what each impurity costs in energy, pressure and capacity."""
     from ..equipment.impurities.inputs import stream_cases
 
-    loaded = changed_case(case, changes)
-    stream_cases(loaded, impurity, amount, optimize)
-
-    def solve() -> Any:
-        return studies.impurity_costs(loaded, impurity, amount=amount, optimize=optimize)
-
-    present(solve, as_json, report, units, plotting(plot))
+    stream_cases(case, impurity, amount, optimize)
+    return lambda: studies.impurity_costs(case, impurity, amount=amount, optimize=optimize)

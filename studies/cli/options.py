@@ -43,8 +43,7 @@ Changes = Annotated[
 ]
 Basis = Annotated[str, option("mole|mass", "Of the amounts whose unit names no basis.")]
 Composition = Annotated[
-    str | None,
-    option("AMOUNTS", 'Such as "N2=4%, H2O=50ppm". CO2 makes up the rest.'),
+    str | None, option("AMOUNTS", 'Such as "N2=4%, H2O=50ppm". CO2 makes up the rest.')
 ]
 Plot = Annotated[Path | None, option("FILE", "Draw the result into a PNG, SVG or PDF file.")]
 Report = Annotated[Path | None, option("FILE.html", "Also write a report, as one offline page.")]

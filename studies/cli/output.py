@@ -15,7 +15,6 @@ from typing import Any, TextIO
 import tomli_w
 
 from ...flowsheet.errors import CaseError
-from ..report.destination import report_path
 from ..report.parts import Parts
 from ..report.plotting import figure_path, save_figure
 
@@ -47,6 +46,8 @@ def present(
     the summary. Returns the result.
     """
     if report:
+        from ..report.destination import report_path
+
         report = report_path(report, "--report")
     elif units != "metric":
         raise CaseError(f"--units {units} sets the units of a report: add --report FILE.html")

@@ -10,16 +10,9 @@ from ... import studies
 from ...flowsheet import CaseError
 from ...properties.catalog import ENGINEERING_MODELS, MODELS
 from ...properties.choices import checked_transport
-from ..literature.properties import inputs, options
+from ..literature.properties import inputs
 from ..report.plotting import figure_path
-from .options import (
-    AsJson,
-    Basis,
-    Composition,
-    Report,
-    Units,
-    option,
-)
+from .options import AsJson, Basis, Composition, Report, Units, option
 from .output import (
     new_path,
     output_to_stderr,
@@ -80,6 +73,8 @@ def properties(
     Give the pressure and one other quantity, or the temperature and the vapour fraction. For a
     table, repeat an option or give it FIRST:LAST:COUNT, as in --pressure "10 bar:200 bar:20".
     """
+    from ..literature.properties import options
+
     models = list(dict.fromkeys(inputs.model_named("--model", name) for name in model or ()))
     texts = {"pressure": pressure, "temperature": temperature, "enthalpy": enthalpy}
     texts |= {"entropy": entropy, "vapor_fraction": vapor_fraction}
@@ -156,6 +151,8 @@ def compare_properties(
     units: Units = "metric",
 ) -> None:
     """Compare the property models with Span-Wagner."""
+    from ..literature.properties import options
+
     pressures = options.span("pressure", pressure)
     temperatures = options.span("temperature", temperature)
     inputs.request(area, pressures, temperatures, model, names, points, options=True)
@@ -193,6 +190,8 @@ def diagram(
     ] = None,
 ) -> None:
     """Draw the p-T, p-h or T-s diagram of CO2 or of a mixture."""
+    from ..literature.properties import options
+
     kind = inputs.diagram_named("KIND", kind)
     model = None if model is None else inputs.model_named("--model", model)
     fractions = options.composition(composition, basis, [model] if model else [])

@@ -1,6 +1,5 @@
 """`co2chain rotor ...`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,21 +7,9 @@ import typer
 
 from ... import studies
 from ..equipment.rotors import DEFAULT_CASE
-from .options import (
-    AsJson,
-    CaseName,
-    Changes,
-    Plot,
-    Report,
-    Units,
-    changed_case,
-    option,
-)
-from .output import (
-    plotting,
-    present,
-    saving_case,
-)
+from .frames import Solve, case_study, framed
+from .options import AsJson, CaseName, Changes, Plot, Report, Units, changed_case, option
+from .output import plotting, present, saving_case
 
 app = typer.Typer(
     name="rotor",
@@ -33,7 +20,7 @@ app = typer.Typer(
 
 
 def _repeatable(text: str, metavar: str) -> Any:
-    return typer.Option(metavar=metavar, help=f"{text} Repeatable.")
+    return option(metavar, f"{text} Repeatable.")
 
 
 Machine = Annotated[
@@ -73,58 +60,42 @@ def size(
 
 
 @app.command("map")
+@framed(case_study, case=DEFAULT_CASE)
 def performance_map(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     machine: Machine = None,
     stage: Stage = None,
     speed: Speeds = None,
     points: Annotated[int, option("N", "Along each speed line.")] = 15,
-) -> None:
+) -> Solve:
     """Map a stage against flow and speed, from surge to choke."""
     options = {"machine": machine, "stage": stage, "speeds": speed, "points": points}
-    solve = _study("rotor_map", changed_case(case, changes), options)
-    present(solve, as_json, report, units, plotting(plot))
+    return _study("rotor_map", case, options)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def impurities(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     machine: Machine = None,
     stage: Stage = None,
     impurity: Impurities = None,
     fraction: Fractions = None,
     speed: Speeds = None,
-) -> None:
+) -> Solve:
     """Run a stage on pure CO2 and with 10 % and 20 % of each impurity."""
     options = {"machine": machine, "stage": stage, "speeds": speed}
     options |= {"impurities": _gases(impurity), "fractions": fraction}
-    present(
-        _study("rotor_impurities", changed_case(case, changes), options),
-        as_json,
-        report,
-        units,
-        plotting(plot),
-    )
+    return _study("rotor_impurities", case, options)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def resize(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     machine: Machine = None,
     stage: Stage = None,
     pressure: Annotated[
@@ -132,24 +103,18 @@ def resize(
     ] = "120 bar",
     impurity: Impurities = None,
     fraction: Fractions = None,
-) -> None:
+) -> Solve:
     """Compare resizing a stage with speeding it up, also with 10 % of each impurity."""
     options: dict[str, Any] = {"machine": machine, "stage": stage, "pressure": pressure}
     options |= {"impurities": _gases(impurity), "fractions": fraction}
-    present(
-        _study("resize_or_speed", changed_case(case, changes), options),
-        as_json,
-        report,
-        units,
-        plotting(plot),
-    )
+    return _study("resize_or_speed", case, options)
 
 
 def _gases(names: list[str] | None) -> Any:
     return [name for name in names if name.lower() != "none"] if names else None
 
 
-def _study(name: str, case: Any, options: dict[str, Any]) -> Callable[[], Any]:
+def _study(name: str, case: Any, options: dict[str, Any]) -> Solve:
     """An option that is not given keeps the study's own default."""
-    given = {key: option for key, option in options.items() if option is not None}
+    given = {key: entry for key, entry in options.items() if entry is not None}
     return lambda: getattr(studies, name)(case, **given)

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -11,40 +10,64 @@ from typing import Annotated, Any
 import typer
 
 from ...flowsheet import CaseError
-from ...flowsheet.results.export import export_path, read_json
-from .options import (
-    AsJson,
-    CaseName,
-    Changes,
-    Plot,
-    Report,
-    Units,
-    changed_case,
-    option,
-    pairs,
-)
-from .output import (
-    INTERRUPTED,
-    NO_SOLUTION,
-    plotting,
-    present,
-    say,
-)
+from .frames import Prepare, Solve, framed
+from .options import AsJson, CaseName, Changes, Plot, Report, Units, changed_case, option, pairs
+from .output import INTERRUPTED, NO_SOLUTION, plotting, present, say
 
-Out = Annotated[Path, option("FOLDER", "Where each result is saved. The same command resumes.")]
 Optimize = Annotated[
     bool, typer.Option("--optimize", help="Optimize each scenario within [optimize.free].")
 ]
-Workers = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="How many processes; by default, all cores.")
-]
-Scheduler = Annotated[str | None, option("ADDRESS", "Solve on the Dask cluster at this address.")]
 Export = Annotated[Path | None, option("FILE", "Write a new CSV, xlsx or JSON file.")]
 
 
-def sweep(
+def _in_folder(
+    prepare: Prepare,
+    /,
     case: CaseName,
-    out: Out,
+    out: Annotated[Path, option("FOLDER", "Where each result is saved. The same command resumes.")],
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="How many processes; by default, all cores."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("ADDRESS", "Solve on the Dask cluster at this address.")
+    ] = None,
+    as_json: AsJson = False,
+    changes: Changes = None,
+    plot: Plot = None,
+    report: Report = None,
+    units: Units = "metric",
+) -> None:
+    """The frame of a study with a folder, which its figure and report may go into."""
+    means = {"out": out, "workers": workers, "client": scheduler, "progress": True}
+    solve = prepare(changed_case(case, changes), means)
+    if any(path and path.absolute().parent == out.absolute() for path in (plot, report)):
+        with suppress(OSError):  # the checks that follow say what is wrong
+            out.expanduser().mkdir(parents=True, exist_ok=True)
+    draw = plotting(plot, units, replace=True)
+
+    def resumable() -> Any:
+        try:
+            return solve()
+        except KeyboardInterrupt:
+            say(f"Stopped. What was solved is in {out}; the same command resumes.", sys.stderr)
+            raise typer.Exit(INTERRUPTED) from None
+
+    def finish(study: Any) -> None:
+        if draw and set(study.counts) != {"failed"}:
+            draw(study)
+        say(f"The results are in {out / 'results.csv'}, .xlsx and .json", sys.stderr)
+
+    study = present(resumable, as_json, report, "metric" if plot and not report else units, finish)
+    if set(study.counts) == {"failed"}:
+        raise typer.Exit(NO_SOLUTION)
+
+
+@framed(_in_folder)
+def sweep(
+    case: Any,
+    means: dict[str, Any],
+    /,
     scenarios: Annotated[
         str | None, option("TABLE", 'A CSV or xlsx table, with headers like "heater.duty [MW]".')
     ] = None,
@@ -57,28 +80,21 @@ def sweep(
         ),
     ] = None,
     optimize: Optimize = False,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
-) -> None:
+) -> Solve:
     """Solve each scenario of a table or a grid."""
-    loaded, axes = changed_case(case, changes), pairs("--grid", grid, "well.count=3, 4, 5")
+    axes = pairs("--grid", grid, "well.count=3, 4, 5")
     if scenarios is None and not axes:
         raise CaseError("nothing varies: add --scenarios TABLE, or --grid KEY=VALUES")
     from ..scenarios import sweeps
 
-    means: dict[str, Any] = {"out": out, "workers": workers, "client": scheduler, "progress": True}
-    solve = partial(sweeps.sweep, loaded, scenarios, grid=axes, optimize=optimize, **means)
-    _carry_out(solve, out, as_json, plot, report, units)
+    return partial(sweeps.sweep, case, scenarios, grid=axes, optimize=optimize, **means)
 
 
+@framed(_in_folder)
 def sample(
-    case: CaseName,
-    out: Out,
+    case: Any,
+    means: dict[str, Any],
+    /,
     vary: Annotated[
         list[str],
         option(
@@ -91,47 +107,29 @@ def sample(
     method: Annotated[str, option("lhs|sobol", "Latin hypercube or Sobol sequence.")] = "lhs",
     seed: Annotated[int, typer.Option(min=0, help="The same seed draws the same sample.")] = 0,
     optimize: Optimize = False,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
-) -> None:
+) -> Solve:
     """Draw uncertain inputs, for P10, P50, P90 and the chance of breaking each limit."""
-    loaded = changed_case(case, changes)
     spread = pairs("--vary", vary, "source.mass_flow=normal(80, 5 kg/s)")
     from ..scenarios import sweeps
 
-    means: dict[str, Any] = {"out": out, "workers": workers, "client": scheduler, "progress": True}
     means |= {"method": method.lower(), "seed": seed, "optimize": optimize}
-    solve = partial(sweeps.sample, loaded, spread, samples, **means)
-    _carry_out(solve, out, as_json, plot, report, units)
+    return partial(sweeps.sample, case, spread, samples, **means)
 
 
+@framed(_in_folder)
 def tradeoff(
-    case: CaseName,
-    out: Out,
+    case: Any,
+    means: dict[str, Any],
+    /,
     objectives: Annotated[
         str, option("A,B", "Two of specific_energy, rate, stored_mass and cost.")
     ] = "specific_energy,rate",
     points: Annotated[int, option("N", "How many, with both ends.")] = 7,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
-) -> None:
+) -> Solve:
     """Find the best designs between the optima of two objectives."""
-    loaded = changed_case(case, changes)
     from ..scenarios.tradeoff import tradeoff as study
 
-    means: dict[str, Any] = {"out": out, "workers": workers, "client": scheduler, "progress": True}
-    solve = partial(study, loaded, objectives, points, **means)
-    _carry_out(solve, out, as_json, plot, report, units)
+    return partial(study, case, objectives, points, **means)
 
 
 def tornado(
@@ -171,6 +169,7 @@ def show(
 ) -> None:
     """Print, export or report saved results, without solving again."""
     from ...flowsheet.results.base import FORMAT_VERSION
+    from ...flowsheet.results.export import read_json
     from ...flowsheet.results.result import Result
     from ..scenarios.study import Study, load_study
 
@@ -187,13 +186,15 @@ def show(
 
 
 def _show(
-    load: Callable[[], Any],
+    load: Solve,
     as_json: bool,
     plot: Path | None,
     report: Path | None,
     units: str,
     export: Path | None,
 ) -> None:
+    from ...flowsheet.results.export import export_path
+
     draw, path = plotting(plot, units, replace=True), export and export_path(export)
 
     def save(found: Any) -> None:
@@ -201,34 +202,3 @@ def _show(
             say(f"Wrote {found.save(path)}", sys.stderr)
 
     present(load, as_json, report, "metric" if plot and not report else units, save, draw)
-
-
-def _carry_out(
-    solve: Callable[[], Any],
-    out: Path,
-    as_json: bool,
-    plot: Path | None,
-    report: Path | None,
-    units: str,
-) -> None:
-    """A study with a folder, which its figure and report may go into."""
-    if any(path and path.absolute().parent == out.absolute() for path in (plot, report)):
-        with suppress(OSError):  # the checks that follow say what is wrong
-            out.expanduser().mkdir(parents=True, exist_ok=True)
-    draw = plotting(plot, units, replace=True)
-
-    def resumable() -> Any:
-        try:
-            return solve()
-        except KeyboardInterrupt:
-            say(f"Stopped. What was solved is in {out}; the same command resumes.", sys.stderr)
-            raise typer.Exit(INTERRUPTED) from None
-
-    def finish(study: Any) -> None:
-        if draw and set(study.counts) != {"failed"}:
-            draw(study)
-        say(f"The results are in {out / 'results.csv'}, .xlsx and .json", sys.stderr)
-
-    study = present(resumable, as_json, report, "metric" if plot and not report else units, finish)
-    if set(study.counts) == {"failed"}:
-        raise typer.Exit(NO_SOLUTION)

@@ -7,23 +7,9 @@ import typer
 from ... import studies
 from ...flowsheet import CaseError
 from ..literature.wells.methods import DEFAULT_CASE, FLOWING_METHODS, METHODS, method_named
-from .options import (
-    AsJson,
-    CaseName,
-    Changes,
-    Plot,
-    Report,
-    Units,
-    changed_case,
-    option,
-)
-from .output import (
-    output_to_stderr,
-    plotting,
-    present,
-    print_json,
-    say,
-)
+from .frames import Solve, case_study, framed
+from .options import AsJson, option
+from .output import output_to_stderr, print_json, say
 
 app = typer.Typer(
     name="well",
@@ -43,17 +29,14 @@ Temperature = Annotated[
 
 
 def _pressure_option(text: str) -> Any:
-    return typer.Option(metavar="PRESSURE", help=text)
+    return option("PRESSURE", text)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def static(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     temperature: Temperature = None,
     wellhead_pressure: Annotated[
         str | None, _pressure_option("The default without a reservoir is the case's own.")
@@ -61,9 +44,11 @@ def static(
     bottomhole_pressure: Annotated[
         str | None, _pressure_option("In place of the wellhead's. The default is the reservoir's.")
     ] = None,
-) -> None:
+) -> Solve:
     """Find the shut-in column's pressures, phases and mass."""
-    loaded = _case(case, changes, flowing=False)
+    from ..literature.wells import inputs
+
+    loaded = inputs.case_with_well(case, flowing=False)
     options = _pressures(
         wellhead_pressure=wellhead_pressure, bottomhole_pressure=bottomhole_pressure
     )
@@ -72,47 +57,29 @@ def static(
             "--wellhead-pressure and --bottomhole-pressure decide each other: remove one"
         )
     points = _temperatures(temperature, loaded)
-    present(
-        lambda: studies.static_column(loaded, temperature=points, **options),
-        as_json,
-        report,
-        units,
-        plotting(plot),
-    )
+    return lambda: studies.static_column(loaded, temperature=points, **options)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def compare(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     segment_length: Annotated[str, option("LENGTH", "The approximations' step.")] = "25 m",
-) -> None:
+) -> Solve:
     """Set simpler flow models beside the rigorous wellbore."""
-    from ..literature.wells.inputs import SEGMENT, read
+    from ..literature.wells import inputs
 
-    loaded = _case(case, changes)
-    segment = read("--segment-length", segment_length, SEGMENT)
-    present(
-        lambda: studies.compare_wells(loaded, segment_length=segment),
-        as_json,
-        report,
-        units,
-        plotting(plot),
-    )
+    loaded = inputs.case_with_well(case, flowing=True)
+    segment = inputs.read("--segment-length", segment_length, inputs.SEGMENT)
+    return lambda: studies.compare_wells(loaded, segment_length=segment)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def sensitivity(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     method: Annotated[
         list[str] | None,
         option(
@@ -121,24 +88,21 @@ def sensitivity(
             "The default is the first three and the last.",
         ),
     ] = None,
-) -> None:
+) -> Solve:
     """Change one input at a time in those well models."""
+    from ..literature.wells import inputs
+
     chosen = [method_named("--method", name) for name in method or ()]
     options = {"methods": chosen} if chosen else {}
-    loaded = _case(case, changes)
-    present(
-        lambda: studies.well_sensitivity(loaded, **options), as_json, report, units, plotting(plot)
-    )
+    loaded = inputs.case_with_well(case, flowing=True)
+    return lambda: studies.well_sensitivity(loaded, **options)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def filling(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     temperature: Temperature = None,
     opening_pressure: Annotated[
         str | None, _pressure_option("Of the bottom valve. The default is the reservoir's.")
@@ -146,31 +110,22 @@ def filling(
     initial_pressure: Annotated[
         str | None, _pressure_option("At the wellhead. The default is 1 bar.")
     ] = None,
-) -> None:
+) -> Solve:
     """Time the filling of the well until its bottom valve opens."""
-    from ..literature.wells.inputs import require_opening_pressure
+    from ..literature.wells import inputs
 
-    loaded = _case(case, changes)
+    loaded = inputs.case_with_well(case, flowing=True)
     options = _pressures(opening_pressure=opening_pressure, initial_pressure=initial_pressure)
-    require_opening_pressure("--opening-pressure", options.get("opening_pressure"), loaded)
+    inputs.require_opening_pressure("--opening-pressure", options.get("opening_pressure"), loaded)
     points = _temperatures(temperature, loaded)
-    present(
-        lambda: studies.well_filling(loaded, temperature=points, **options),
-        as_json,
-        report,
-        units,
-        plotting(plot),
-    )
+    return lambda: studies.well_filling(loaded, temperature=points, **options)
 
 
 @app.command()
+@framed(case_study, case=DEFAULT_CASE)
 def passage(
-    case: CaseName = DEFAULT_CASE,
-    as_json: AsJson = False,
-    changes: Changes = None,
-    plot: Plot = None,
-    report: Report = None,
-    units: Units = "metric",
+    case: Any,
+    /,
     temperature: Temperature = None,
     method: Annotated[
         str, option("NAME", f"Of the steady flow: {', '.join(FLOWING_METHODS)}.")
@@ -179,13 +134,15 @@ def passage(
         str | None,
         _pressure_option("At the wellhead. By default the reservoir decides it, or else 1 bar."),
     ] = None,
-) -> None:
+) -> Solve:
     """Interpolate in time from the static to the flowing profile."""
+    from ..literature.wells import inputs
+
     method = method_named("--method", method, FLOWING_METHODS)
-    loaded = _case(case, changes)
+    loaded = inputs.case_with_well(case, flowing=True)
     options = _pressures(initial_pressure=initial_pressure)
     options |= {"method": method, "temperature": _temperatures(temperature, loaded)}
-    present(lambda: studies.well_passage(loaded, **options), as_json, report, units, plotting(plot))
+    return lambda: studies.well_passage(loaded, **options)
 
 
 def published(as_json: AsJson = False) -> None:
@@ -197,31 +154,25 @@ def published(as_json: AsJson = False) -> None:
     print_json(to_dict(values)) if as_json else say(markdown(values))
 
 
-def _case(case: str, changes: list[str] | None, flowing: bool = True) -> Any:
-    from ..literature.wells.inputs import case_with_well
-
-    return case_with_well(changed_case(case, changes), flowing)
-
-
 def _pressures(**given: str | None) -> dict[str, Any]:
-    from ..literature.wells.inputs import PRESSURE, read
+    from ..literature.wells import inputs
 
     return {
-        name: read(f"--{name.replace('_', '-')}", text, PRESSURE)
+        name: inputs.read(f"--{name.replace('_', '-')}", text, inputs.PRESSURE)
         for name, text in given.items()
         if text is not None
     }
 
 
 def _temperatures(written: list[str] | None, case: Any) -> Any:
-    from ..literature.wells.inputs import temperature_points
+    from ..literature.wells import inputs
 
     if not written:
         return None
     if len(written) == 1 and ":" not in written[0]:
-        return temperature_points("--temperature", written[0], case.well.depth)
+        return inputs.temperature_points("--temperature", written[0], case.well.depth)
     points = [[part.strip() for part in text.split(":")] for text in written]
     for text, point in zip(written, points, strict=True):
         if len(point) != 2:
             raise CaseError(f'--temperature "{text}": write a profile\'s point like "0 m: 10 degC"')
-    return temperature_points("--temperature", points, case.well.depth)
+    return inputs.temperature_points("--temperature", points, case.well.depth)

@@ -2,11 +2,11 @@
 
 import os
 import shutil
-import uuid
 from contextlib import suppress
 from pathlib import Path
 
 from ...flowsheet.errors import CaseError
+from ...flowsheet.results.export import draft_beside, replacing
 
 # Every report starts so, in every release: it is how one is known for ours, and replaceable.
 OPENING = '<!DOCTYPE html><html lang="en"><head><meta name="generator" content="co2chain report">'
@@ -31,7 +31,7 @@ def report_path(path: str | os.PathLike[str], option: str = "the report") -> Pat
                     "name"
                 )
             path.open("r+b").close()
-        trial = _draft_beside(path)
+        trial = draft_beside(path.resolve())
         trial.touch(exist_ok=False)
         trial.unlink()
     except OSError as error:
@@ -46,19 +46,9 @@ def _is_report(path: Path) -> bool:
         return file.read(len(OPENING)) == OPENING.encode()
 
 
-def _draft_beside(path: Path) -> Path:
-    return path.resolve().with_name(f".co2chain-{uuid.uuid4().hex}")
-
-
 def put(page: str, path: Path) -> None:
     """A full disk leaves an earlier report as it was."""
-    draft = _draft_beside(report_path(path))
-    try:
+    with replacing(report_path(path).resolve()) as draft:
         draft.write_bytes(page.encode("utf-8", "replace"))
         if path.exists():
             shutil.copymode(path, draft)
-        draft.replace(path.resolve())
-    except OSError as error:
-        raise CaseError(f"{path} cannot be written: {error.strerror}. Choose another") from None
-    finally:
-        draft.unlink(missing_ok=True)

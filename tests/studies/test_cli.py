@@ -214,6 +214,12 @@ print(json.dumps(list(sys.modules)))
     assert not modules & {*heavy, "pint"}
 
 
+def test_the_commands_load_without_the_case_reader():
+    command = [sys.executable, "-c", "import sys, co2chain.studies.cli; print(*sys.modules)"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert not {"numpy", "pydantic"} & set(done.stdout.split())
+
+
 def test_a_fault_of_the_program_does_not_read_as_a_violated_limit(co2chain, monkeypatch):
     monkeypatch.setattr(simulation, "check", lambda case: 1 / 0)
     status, _, err = co2chain("check", FIELD)

@@ -117,6 +117,9 @@ def test_the_trade_off_of_energy_and_rate(tmp_path, co2chain):
         "tradeoff", str(tmp_path / "case.toml"), "--points=3", f"--out={tmp_path / 'out'}"
     )
     assert status == 0 and "rate held" in out
+    status, out, _ = co2chain("show out --scenario 2")
+    assert status == 0 and "Design" in out
+    assert co2chain("show out --report curve.html").status == 0
 
 
 def test_the_trade_off_of_cost_and_energy_turns_on_the_bore():
