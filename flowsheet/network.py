@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .inputs.document import Document, is_stated, quote
+from .inputs.document import Document, entry_of, is_stated, quote
 
 ROUNDING = 1 + 1e-6  # so that rounding in a unit conversion is no fault
 
@@ -69,6 +69,11 @@ class Node:
         """Where a setting is stated, or else where it would best be."""
         keys = self.keys.get(name) or (f"{self.table}.{name}",)
         return keys[-1] if is_stated(self.document, keys[-1]) else keys[0]
+
+    def written(self, names: Iterable[str]) -> dict[str, Any]:
+        """Those of these settings that the case gives, as it does."""
+        found = {name: entry_of(self.document, self.key(name)) for name in names}
+        return {name: x for name, x in found.items() if x is not None and self.is_written(name)}
 
     def quoted(self, name: str) -> str:
         return quote(self.document, self.key(name))
@@ -147,6 +152,12 @@ class Network:
     @property
     def has_rate(self) -> bool:
         return self.metered.has("mass_flow")
+
+    @property
+    def feeds_directly(self) -> bool:
+        """Whether only valves stand between the source and the tubing of a sole well."""
+        is_sole = len(self.wells) == 1 and self.wells[0].has("depth")
+        return is_sole and all(node.type == "valve" for node in self.path[1:])
 
     @cached_property
     def followers(self) -> dict[str, list[tuple[Node, str]]]:

@@ -36,7 +36,9 @@ def pressure_setting(unit: Unit) -> str:
 
 def regulators_of(path: list[Any]) -> list[Regulator]:
     """In the order of the flow. Raises CaseError if nothing decides a pressure along the path."""
-    found, machine, valve, start = [], None, None, 0
+    found, start = [], 0
+    machine: Any = None
+    valve: Any = None
     for i, unit in enumerate(path):
         if unit.role is Role.PASSES:
             continue

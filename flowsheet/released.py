@@ -25,6 +25,11 @@ def is_chain(network: Network) -> bool:
     return bool(network.path[0].section) and all(well.section for well in network.wells)
 
 
+def is_hub(network: Network) -> bool:
+    """Whether it has [wells] behind the chain's sections."""
+    return bool(network.path[0].section) and not is_chain(network)
+
+
 def result_name(node: Node) -> str:
     return node.section or node.name
 

@@ -50,7 +50,7 @@ class Simulator:
     def solve(self) -> Result:
         """Simulate the present inputs. Raises CaseError or NoSolution."""
         self._solution = None
-        # A model that lives through collections sets off a full one, a third of a steady case's time.
+        # A new model sets off a full garbage collection, a third of a steady case's time.
         with nullcontext() if self._case.life else PauseGC():
             self._solution = self._simulated(sizing.for_simulation(self._case))
         return self._solution.result
@@ -66,7 +66,8 @@ class Simulator:
             describe(self._case.updated({"optimize.objective": name}))
             if not level > 0 or (name == "cost" and not self._case.cost):
                 raise CaseError(
-                    f"{name} = {level} cannot be held: give a level above zero, and for a cost a [cost] section"
+                    f"{name} = {level} cannot be held: give a level above zero, and for a cost add "
+                    "a [cost] section"
                 )
         self._solution = None
         self._solution = optimum.optimize(self._case, hold or {})
@@ -103,7 +104,7 @@ class Simulator:
 
 
 def _has_one_root(sheet: Flowsheet) -> bool:
-    """An unknown rate, a rotor's speed and the wells' shares can have several. A cold start decides."""
+    """Among several rates, speeds of a rotor or shares of the wells, a cold start decides."""
     return sheet.network.has_rate and not (sheet.divides or any(u.rotors for u in sheet.path))
 
 

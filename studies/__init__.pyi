@@ -1,8 +1,5 @@
 from .calibration.result import Calibration as Calibration
 from .calibration.study import calibrate as calibrate
-from .simulation import LimitsInConflict as LimitsInConflict
-from .optimization.envelope import operating_envelope as operating_envelope
-from .optimization.envelope_result import Envelope as Envelope
 from .equipment.impurities.costs import ImpurityCosts as ImpurityCosts
 from .equipment.impurities.costs import impurity_costs as impurity_costs
 from .equipment.impurities.phase_envelope import phase_envelope_figure as phase_envelope_figure
@@ -22,7 +19,8 @@ from .literature.wells.startup import well_passage as well_passage
 from .literature.wells.static import static_column as static_column
 from .literature.wells.steady import compare_wells as compare_wells
 from .literature.wells.steady import well_sensitivity as well_sensitivity
-from .simulation import optimize as optimize
+from .optimization.envelope import operating_envelope as operating_envelope
+from .optimization.envelope_result import Envelope as Envelope
 from .report.writing import write_report as write_report
 from .scenarios.study import Study as Study
 from .scenarios.study import load_study as load_study
@@ -31,4 +29,6 @@ from .scenarios.sweeps import sweep as sweep
 from .scenarios.tornado import tornado as tornado
 from .scenarios.tornado_result import Tornado as Tornado
 from .scenarios.tradeoff import tradeoff as tradeoff
+from .simulation import LimitsInConflict as LimitsInConflict
+from .simulation import optimize as optimize
 from .simulation import simulate as simulate

@@ -17,7 +17,11 @@ from ..nodes.well import WellSettings
 from .sections import CHAIN, Sections
 from .settings import UnitLimits
 
-_NAMED_SCHEMAS = {"wells": WellSettings, "reservoirs": ReservoirSettings, "limits": UnitLimits}
+_NAMED_SCHEMAS: dict[str, type[Schema]] = {
+    "wells": WellSettings,
+    "reservoirs": ReservoirSettings,
+    "limits": UnitLimits,
+}
 # What other programs and handbooks call a section or key, where no spelling would lead to it.
 _SYNONYMS = {
     **dict.fromkeys(("rate", "flow_rate", "flowrate", "injection_rate"), "mass_flow"),

@@ -91,6 +91,16 @@ def _add_sole_well(expansion: Expansion, sections: Sections, last: list[str]) ->
         )
 
 
+def sections_of(well: Node, reservoir: Node | None) -> dict[str, Any]:
+    """The sections of a case that has only this well, with an open choke, and its reservoir."""
+    found = {section: well.written(names) for section, names in _OF_WELLS.items()}
+    found["well"].pop("wellhead_pressure", None)
+    if not reservoir:
+        return {"well": found["well"]}
+    found["reservoir"] = reservoir.written(ReservoirSettings.model_fields) | found["reservoir"]
+    return {section: table for section, table in found.items() if table}
+
+
 def _by_section(network: Network) -> dict[str, Node]:
     return {node.section: node for node in network.path}
 

@@ -90,7 +90,7 @@ def for_hardest_duty(case: Case, may_idle: bool = False) -> Case:
 
 
 def _hardest_boost(case: Case, name: str) -> tuple[Stream, float]:
-    """A pump's inlet and its greatest rise, from a run in which all such have a fixed efficiency."""
+    """A pump's inlet and greatest rise, from a run in which all such have a fixed efficiency."""
     changes: dict[str, Any] = {}
     for node in (unit.node for unit in machines(case) if unit.may_idle and unit.generated):
         changes |= {node.key(n): None for n in node.settings.model_fields_set - {"outlet_pressure"}}

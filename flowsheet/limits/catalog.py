@@ -18,7 +18,7 @@ MIN, MAX = 1, -1
 
 
 class Measure(NamedTuple):
-    """`size` scales it. `boiling` is how it behaves in two phases, where temperature has no slope."""
+    """`size` scales it. `boiling` is its kind in two phases, where temperature has no slope."""
 
     at: Callable[[Probe], Any]
     units: Any

@@ -37,7 +37,7 @@ def velocity(probe: Probe) -> Any:
 
 def owners(unit: Any) -> list[str]:
     """The names whose own limits hold for a unit: its own first, then a well's reservoir's."""
-    return [each.name for each in (unit, getattr(unit, "reservoir", None)) if each]
+    return [each.name for each in (unit, unit.reservoir) if each]
 
 
 def erosional_constant(case: Case, unit: Any) -> float:

@@ -55,6 +55,7 @@ class Unit:
     direction = 0  # 1 for a machine, which only raises the pressure, and −1 for a valve
     is_switched = False  # whether "pump or choke" keeps it from running backwards
     pipe: Any = None  # its Pipeline or Wellbore block
+    reservoir: Any = None  # the unit that a well feeds, once the flowsheet has joined them
     block: Any
     fluid: Any
 

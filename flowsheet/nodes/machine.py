@@ -216,13 +216,15 @@ class Machine(Unit):
             yield from centrifugal.stays_buildable(stage) if is_first else ()
             yield from centrifugal.stays_stable(stage, t)
 
-    def read(self, t: float) -> dict[str, Any]:
-        entries = [
+    def rotor_rows(self, t: float) -> list[dict[str, Any]]:
+        return [
             {"machine": self.node.section or self.name, "stage": number}
             | centrifugal.operating_point(stage, t)
             for number, stage in enumerate(self.rotors, start=1)
         ]
-        return {"rotors": entries} if entries else {}
+
+    def read(self, t: float) -> dict[str, Any]:
+        return {"rotors": self.rotor_rows(t)} if self.rotors else {}
 
     def warnings(self) -> Iterator[str]:
         for stage in self.rotors:

@@ -74,6 +74,10 @@ def _dimension(name: str, variable: Any) -> q.Dimension:
     return q.Dimension(f"a quantity in {si}", si, si)
 
 
+def _operating(kind: Any) -> Any:
+    return f.Operating[kind]  # type: ignore[misc]
+
+
 def _field(name: str, variable: Any) -> tuple[Any, Any]:
     """A variable that the block fixes itself has that value by default."""
     first, size = _first(variable), _in_si(variable).magnitude
@@ -85,7 +89,7 @@ def _field(name: str, variable: Any) -> tuple[Any, Any]:
     kind: Any = Annotated[float, quantity]
     default = size * first.value if first.fixed and first.value is not None else None
     field = Field(default, description=variable.doc or "")
-    return (f.Operating[kind] if variable.is_indexed() else kind) | None, field
+    return (_operating(kind) if variable.is_indexed() else kind) | None, field
 
 
 def _new_flowsheet(times: list[float]) -> Any:
@@ -108,7 +112,7 @@ def unit_type_of(name: str, block_class: Any, options: dict[str, Any]) -> type[U
             _STATE
         ):
             raise ValueError(f"{name}: the block needs a port named {side}, on a state block")
-    fields: dict[str, Any] = {key: (f.Operating[x] | None, None) for key, x in _OUTLET.items()}  # type: ignore[valid-type]
+    fields: dict[str, Any] = {key: (_operating(x) | None, None) for key, x in _OUTLET.items()}
     fields |= {key: _field(key, held) for key, held in _own_variables(block).items()}
     members = {
         "schema": create_model(f"{name} settings", __base__=f.Schema, **fields),
@@ -148,7 +152,7 @@ def _specify(block: Any, settings: tuple[str, ...]) -> dict[str, Any]:
 
 
 @cache
-def _undecided(kind: type["Registered"], settings: tuple[str, ...]) -> tuple[int, list[str], bool]:
+def _undecided(kind: Any, settings: tuple[str, ...]) -> tuple[int, list[str], bool]:
     """With an inlet and these settings: the degrees of freedom, the settings that could take
     them up, and whether some equations have too many.
     """
@@ -268,7 +272,7 @@ class Registered(Unit):
         if not math.isclose(inlet.flow, outlet.flow, rel_tol=1e-6, abs_tol=1e-6):
             raise NoSolution(
                 "out of range",
-                f"The {self.node.title} takes {inlet.flow:.6g} kg/s and delivers {outlet.flow:.6g}. "
+                f"The {self.node.title} takes {inlet.flow:.6g} kg/s and gives {outlet.flow:.6g}. "
                 "A unit must keep the flow: give its block a mass balance.",
             )
 

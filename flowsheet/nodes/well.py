@@ -57,12 +57,9 @@ def is_open_at(well: Node, time: float) -> bool:
 
 
 class Well(PipeUnit):
-    """`reservoir` is the unit that it feeds, once the flowsheet has joined them."""
-
     schema = WellSettings
     shaping = (*SHAPING, "phasing", "open_from", "open_until")
     segments = 24
-    reservoir: Any = None
 
     def __init__(self, node: Node, network: Network) -> None:
         super().__init__(node, network)

@@ -66,7 +66,7 @@ class Validity:
         return changed
 
     def at_saturation(self) -> list[tuple[Any, Any, float, int]]:
-        """Each unit, exchanger and time whose set point binds, and 1 for vapour or −1 for liquid."""
+        """Each unit, exchanger and time whose set point binds; then 1 for vapour, −1 for liquid."""
         return [
             (*set_point, self._block.side[i].value)
             for i, set_point in enumerate(self._set_points)

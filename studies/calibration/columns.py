@@ -4,36 +4,24 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
+from ...flowsheet import released
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case, hub_of, input_keys
-from ...flowsheet.case.checks import has_section, is_given
-from ...flowsheet.nodes.pipe.routes import route_of
-from ...flowsheet.case.sections import CHAIN, MACHINES, RATE
+from ...flowsheet.case.case import Case, is_given, network_of
+from ...flowsheet.case.sections import CHAIN
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.document import NAMED
 from ...flowsheet.inputs.fields import Quantity
 from ...flowsheet.inputs.tables import Table, name_and_unit, snake_case
-from ..field_cases import is_fed_directly
+from ...flowsheet.network import Network
+from ...flowsheet.nodes.registry import unit_for
+from .feed import feed_of
 
 INPUT, MEASURED, DEVIATION, LABEL, HOLD_OUT, IGNORED = (
     *("input", "measured", "sd", "label", "hold_out", "ignored"),
 )
-WELLHEAD_PRESSURE, WELLHEAD_TEMPERATURE = (
-    f"streams.wellhead.{name}" for name in ("pressure", "temperature")
-)
-SET_PRESSURES = ("well.wellhead_pressure", "injection_pump.outlet_pressure")
-
-_STREAMS = {
-    "compression_outlet": "compression",
-    "cooler_outlet": "compression",
-    "export_pump_outlet": "export_pump",
-    "pipeline_inlet": "pipeline",
-    "pipeline_outlet": "pipeline",
-    "injection_pump_outlet": "injection_pump",
-    "heater_outlet": "heater",
-}
+_POWERLESS = ("source", "cooler", "valve", "sink")
 _STATES = {"pressure": ("pressure", "p"), "temperature": ("temperature", "temp", "t")}
 _RATES = ("rate", "mass_flow", "mass_rate", "flow", "flow_rate", "injection_rate", "q")
 _STORED = ("co2_stored", "stored", "mass_stored", "stored_mass", "cumulative_injection")
@@ -72,71 +60,85 @@ class Column:
     role: str = IGNORED
 
 
-def quantity_of(key: str) -> Quantity:
+def quantity_of(key: str, case: Case | None = None) -> Quantity:
     """Of a case's key, a result's key or the time."""
     if key.startswith("power."):
         return Quantity(q.POWER, least=0)
-    return keys.quantity(key) or _KINDS[re.split("[._]", key)[-1]]
+    return keys.quantity(case, key) or _KINDS[re.split("[._]", key)[-1]]
 
 
 def _flat(name: str) -> str:
     return snake_case(name).replace(".", "_").replace("bottom_hole", "bottomhole")
 
 
-def _places(place: str, key: str, own: str = "") -> Iterator[tuple[str, str, list[str]]]:
+def places(network: Network) -> dict[str, tuple[str, str]]:
+    """The result's keys that hold a state, each with the name of its unit and the place there."""
+    found: dict[str, tuple[str, str]] = {}
+    for node in (*network.path, *network.wells):
+        unit = unit_for(node, network)
+        named = {f"streams.{key}": place for key, place in released.streams(unit)}
+        for place in unit.places[2:] if node.type == "well" else ():
+            named[released.well_prefix(node) + "streams." * ("." not in place) + place] = place
+        named |= {f"units.{node.name}.{end}": end for end in ("inlet", "outlet")}
+        found |= {key: (node.name, place) for key, place in named.items()}
+    return found
+
+
+_Meanings = Iterator[tuple[str, str, list[str]]]
+
+
+def _states(key: str, names: list[str], owners: list[str]) -> _Meanings:
+    """Plain names begin with one of the `owners`, and go on with one of the place's `names`."""
     for state, words in _STATES.items():
         local = ".".join([*key.split(".")[-2:], state])
-        plain = [f"{place}_{word}" for word in words] + _SHORT.get(local, [])
-        role = "" if local in (WELLHEAD_PRESSURE, WELLHEAD_TEMPERATURE) else MEASURED
+        plain = [f"{name}_{word}" for name in names for word in words] + _SHORT.get(local, [])
+        role = "" if local.startswith("streams.wellhead.") else MEASURED
         yield f"{key}.{state}", MEASURED, []
-        yield f"{key}.{state}", role, [own + name for name in plain]
+        yield f"{key}.{state}", role, [owner + name for owner in owners for name in plain]
 
 
-def _well(case: Any, prefix: str, own: str) -> Iterator[tuple[str, str, list[str]]]:
-    places = ["wellhead"] * bool(case.well or case.reservoir) + ["bottomhole"] * bool(case.well)
-    for place in places + ["sandface", "near_well"] * bool(case.reservoir):
-        yield from _places(place, f"{prefix}streams.{place}", own)
-    gauges = list(route_of(case, "well").gauges) if case.well else []
-    for name in gauges:
-        for place in [name] + ["gauge"] * (len(gauges) == 1):
-            yield from _places(place, f"{prefix}gauges.{name}", own)
-
-
-def _meanings(case: Case) -> Iterator[tuple[str, str, list[str]]]:
+def _meanings(case: Case) -> _Meanings:
     """Each key with its role and its plain names. Those with no role have plain names only."""
-    yield from ((key, INPUT, []) for key in input_keys(case))
+    network, feed = network_of(case), feed_of(case)
+    yield from ((key, INPUT, []) for key in keys.inputs(case))
     yield "time", INPUT, ["elapsed", "elapsed_time"]
     yield "mass_flow", "", list(_RATES)
     yield "streams.source.mass_flow", MEASURED, []
-    yield "source.pressure", INPUT, ["source_p"]
-    yield "source.temperature", INPUT, ["source_t", "source_temp"]
-    if case.pipeline:
-        yield "pipeline.ambient_temperature", INPUT, ["ambient_temperature"]
-    for stream, section in _STREAMS.items():
-        yield from _places(stream, f"streams.{stream}") if getattr(case, section) else ()
-    for part in (part for part in (*MACHINES, "heater") if getattr(case, part)):
-        yield f"power.{part}", MEASURED, [f"{part}_power"]
-    hub = hub_of(case)
-    if has_section(case, "reservoir") and not (hub and hub.reservoirs):
-        yield "reservoir_pressure", "", ["reservoir_pressure"]
-        yield "reservoir.co2_stored", INPUT, list(_STORED)
-    if not hub:
-        yield from _well(case, "", "")
-        return
-    yield from _places("manifold", "streams.manifold")
-    for name, well in hub.wells.items():
-        yield f"wells.{name}.shut_in", INPUT, [f"{name}_shut_in"]
-        for own in (f"{name}_", f"well_{name}_", f"wells_{name}_"):
-            yield f"wells.{name}.mass_flow", "", [own + rate for rate in _RATES]
-            yield from _well(well.case, f"wells.{name}.", own)
-    for name in hub.reservoirs:
-        key = f"reservoirs.{name}.reservoir_pressure"
-        yield key, "", [key, f"{name}_pressure", f"{name}_reservoir_pressure"]
-        yield f"reservoirs.{name}.co2_stored", INPUT, [f"{name}_{word}" for word in _STORED]
+    yield feed.pressure, INPUT, ["source_p", "source_pressure"]
+    yield feed.temperature, INPUT, ["source_t", "source_temp", "source_temperature"]
+    if len(lines := network.of_type("pipeline")) == 1:
+        yield lines[0].key("ambient_temperature"), INPUT, ["ambient_temperature"]
+    for node in network.path:
+        if node.type not in _POWERLESS and (node.type != "pipeline" or node["boosters"]):
+            part = released.power_name(node)
+            yield f"power.{part}", MEASURED, [f"{part}_power"]
+    for node in network.reservoirs:
+        owners = [f"{node.name}_"] * (not node.section) + [""] * (not network.reservoirs[1:])
+        key = "reservoir_pressure" if node.section else f"{node.table}.reservoir_pressure"
+        own = [] if node.section else [key, f"{node.name}_pressure"]
+        yield key, "", own + [f"{owner}reservoir_pressure" for owner in owners]
+        yield f"{node.table}.co2_stored", INPUT, [o + word for o in owners for word in _STORED]
+    of_well = {}
+    for node in network.wells:
+        owners = [] if node.section else [f"{word}{node.name}_" for word in ("", "well_", "wells_")]
+        of_well[node.name] = owners + [""] * bool(feed.wellhead)
+        if owners:
+            yield f"{node.table}.shut_in", INPUT, [f"{node.name}_shut_in"]
+            yield f"{node.table}.mass_flow", "", [o + rate for o in owners for rate in _RATES]
+    found = places(network)
+    for key, (unit, place) in found.items():
+        name = key.rpartition(".")[2]
+        if key.startswith("units."):
+            yield from _states(key, [f"{unit}_{name}"] * (not case.source), [""])
+        elif key != "streams.source":
+            gauges = [each for each in found.values() if each[0] == unit and "." in each[1]]
+            names = [name] + ["gauge"] * (gauges == [(unit, place)])
+            yield from _states(key, names, of_well.get(unit, [""]))
 
 
 class _Names:
     def __init__(self, case: Case) -> None:
+        self._case = case
         self._exact: dict[str, tuple[str, str]] = {}
         self._plain = {name: ("", role) for name, role in _NOTES.items()}
         for key, role, plain in _meanings(case):
@@ -155,7 +157,7 @@ class _Names:
             if (found := self.find(header[:cut])) and found[0] and "shut_in" not in found[0]:
                 unit = header[cut + 1 :].replace("_", "/")
                 with suppress(ValueError):
-                    q.to_si(f"1 {unit}", quantity_of(found[0]).dimension)
+                    q.to_si(f"1 {unit}", quantity_of(found[0], self._case).dimension)
                     return *found, unit
         return None
 
@@ -220,7 +222,7 @@ def columns_of(
 
 
 def _is_like_a_key(name: str) -> bool:
-    sections = (*CHAIN, "streams", "gauges", "wells", "reservoirs", "power")
+    sections = (*CHAIN, *NAMED, "streams", "gauges", "power")
     return "." in name and name.split(".")[0] in sections
 
 
@@ -240,43 +242,46 @@ def _owner(columns: list[Column], name: str, names: _Names) -> Column | None:
 
 def sets_rate(case: Case, columns: list[Column]) -> bool:
     """Whether the rate is an input in each period, and not a result."""
-    roles = {column.key: column.role for column in columns if column.role != DEVIATION}
-    if RATE in roles:
+    roles, feed = {c.key: c.role for c in columns if c.role != DEVIATION}, feed_of(case)
+    if feed.rate in roles:
         return True
-    is_pressed = has_section(case, "reservoir") and any(key in roles for key in SET_PRESSURES)
-    return is_given(case, RATE) and roles.get("mass_flow") != MEASURED and not is_pressed
+    is_pressed = network_of(case).reservoirs and any(key in roles for key in feed.set_pressures)
+    return network_of(case).has_rate and roles.get("mass_flow") != MEASURED and not is_pressed
 
 
 def _decide(case: Case, columns: list[Column], fitted: list[str]) -> None:
     """Settle whether each plain name is an input or a measured result, as the case implies."""
     for column in columns:
         column.key = column.key.replace("streams.source.mass_flow", "mass_flow")
+    network, feed = network_of(case), feed_of(case)
     named = {column.key for column in columns} | set(fitted)
     rate_is_set = sets_rate(case, columns)
-    pressure_follows = rate_is_set and has_section(case, "reservoir")
-    is_choked = pressure_follows or is_given(case, SET_PRESSURES[0]) or SET_PRESSURES[0] in named
-    is_inlet = is_fed_directly(case) and not named & {"source.temperature", "source.vapor_fraction"}
+    pressure_follows = rate_is_set and bool(network.reservoirs)
+    is_choked = is_given(case, feed.choke) or feed.choke in named
+    is_choked |= feed.has_valve and (pressure_follows or not case.source)
+    is_inlet = feed.is_direct and not named & {feed.temperature, feed.vapor_fraction}
     for column in (column for column in columns if not column.role):
         key, target = column.key, ""
-        well = key.partition("streams.")[0]
         if key == "mass_flow":
-            target = RATE * rate_is_set
+            target = feed.rate * rate_is_set
         elif key.endswith("mass_flow"):
             target = key * is_given(case, key)
         elif key.endswith("reservoir_pressure"):
             home = key.rpartition(".")[0] or "reservoir"
             is_tank = not is_given(case, f"{home}.pressure")
             target = "" if is_tank and f"{home}.co2_stored" in named else f"{home}.pressure"
+        elif key.endswith("pressure") and not feed.wellhead:
+            own = f"{network.nodes[key.split('.')[1]].table}.wellhead_pressure"
+            target = own * is_given(case, own)
         elif key.endswith("pressure"):
-            own = f"{well or 'well.'}wellhead_pressure"
-            if is_given(case, own) and (well or not pressure_follows):
-                target = own
-            elif is_fed_directly(case) and not is_choked:
-                target = "source.pressure"
+            if not pressure_follows and is_given(case, feed.choke):
+                target = feed.choke
+            elif feed.is_direct and not (is_choked or pressure_follows):
+                target = feed.pressure
         elif is_inlet and not is_choked:
-            target = "source.temperature"
-        elif is_inlet and named & {WELLHEAD_PRESSURE, SET_PRESSURES[0]}:
-            target = "" if "source.pressure" in fitted else key
+            target = feed.temperature
+        elif is_inlet and named & {f"{feed.wellhead}.pressure", feed.choke}:
+            target = "" if feed.pressure in fitted else key
         is_input = target and (target == key or target not in named) and target not in fitted
         column.key, column.role = (target, INPUT) if is_input else (key, MEASURED)
 

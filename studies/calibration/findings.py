@@ -9,12 +9,12 @@ import numpy as np
 
 from ...flowsheet.case.case import Case, in_users_unit
 from ...flowsheet.case.rules import unused
+from ...flowsheet.design.sizing import with_geometry
 from ...flowsheet.errors import CaseError
 from ...properties.errors import PropertyError
 from ...properties.fluid import Fluid
 from ...units.errors import NoSolution
-from ...flowsheet.design.sizing import with_geometry
-from . import columns as c
+from .feed import Feed, feed_of
 from .fitting import Fit, Trial
 from .intervals import CONFIDENCE, Spread, spread
 from .periods import Measurements, Period, listed
@@ -27,10 +27,10 @@ _RESOLVED = 0.01  # of a reading's assumed deviation: about what a mesh leaves
 
 def calibrated(case: Case, unknowns: list[Unknown], data: Measurements) -> Calibration:
     case = with_geometry(case)  # or each period would size a machine of its own
-    fluid = Fluid(case.fluid.composition, case.fluid.model)
+    fluid, feed = Fluid(case.fluid.composition, case.fluid.model), feed_of(case)
     for period in data.periods:
-        if c.WELLHEAD_TEMPERATURE in period.inputs:
-            feed_from_wellhead(fluid, period)
+        if f"{feed.wellhead}.temperature" in period.inputs:
+            feed_from_wellhead(case, fluid, period)
             data.assume(period)
     fit = Fit(case, unknowns, data.assumed)
     first, trial = _fitted(fit, unknowns, [p for p in data.periods if not p.held_out])
@@ -57,7 +57,7 @@ def calibrated(case: Case, unknowns: list[Unknown], data: Measurements) -> Calib
         *_on_the_inputs(result, unknowns, entries, keys, found),
         *([f"The fit stops short of the best. {fit.obstacle}"] if fit.obstacle else ()),
         *_on_the_scatter(found, stated),
-        *_on_the_phases(fluid, runs),
+        *_on_the_phases(fluid, feed, runs),
         *(f"A held-out period has no solution. {error}" for error in failures.values()),
         *data.warnings,
         *unused(result),
@@ -150,7 +150,7 @@ def _entries(
     errors, widths = np.full((2, len(unknowns)), np.inf)
     errors[seen], widths[seen] = found.errors, found.half_widths
     entries = {}
-    for j, (key, start, low, high) in enumerate(unknowns):
+    for j, (key, start, low, high, _) in enumerate(unknowns):
         x, width = float(trial.values[j]), float(widths[j])
         # The case's own rules can bound it too.
         low, high = x if bounds[j] == "lower" else low, x if bounds[j] == "upper" else high
@@ -203,22 +203,22 @@ def _on_the_scatter(found: Spread, stated: set[str]) -> Iterator[str]:
             )
 
 
-def _on_the_phases(fluid: Fluid, runs: list[Run]) -> Iterator[str]:
+def _on_the_phases(fluid: Fluid, feed: Feed, runs: list[Run]) -> Iterator[str]:
     for key in dict.fromkeys(key for run in runs for key in run.boiling()):
         yield (
             f"{key} lies in two phases in {listed(r.period for r in runs if key in r.boiling())}. "
             "There it follows the pressure, and says little or nothing about heat."
         )
     doubtful = []
-    for run in (run for run in runs if "source.temperature" in run.period.inputs):
-        pressure, inputs = run.model.case.source.pressure, run.period.inputs
+    for run in (run for run in runs if feed.temperature in run.period.inputs):
+        pressure, inputs = run.sheet.source.state("outlet", 0.0).pressure.value, run.period.inputs
         with suppress(PropertyError):
-            if is_near_saturation(fluid, pressure, inputs["source.temperature"]):
+            if is_near_saturation(fluid, pressure, inputs[feed.temperature]):
                 doubtful.append(run.period)
     if doubtful:
         yield (
             f"The source is within 1 K of boiling in {listed(doubtful)}, so its pressure and "
-            "temperature hardly fix its state. Give source.vapor_fraction, or leave those out."
+            f"temperature hardly fix its state. Give {feed.vapor_fraction}, or leave those out."
         )
 
 

@@ -17,6 +17,7 @@ from ...flowsheet.case.case import Case, in_users_unit
 from ...flowsheet.errors import CaseError
 from ...properties.errors import PropertyError
 from ...units.errors import NoSolution
+from ...units.numerics.bisection import edge
 from .joint import INERTIA, solve_jointly
 from .periods import Period
 from .runs import Run
@@ -123,7 +124,7 @@ class Fit:
         return trial
 
     def _stuck(self, run: Run) -> dict[str, float]:
-        measured, enthalpy = run.period.measured, run.model.fs.fluid.enthalpy.number
+        measured, enthalpy = run.period.measured, run.sheet.fluid.enthalpy.number
         errors = dict(zip(measured, run.errors, strict=True))
         return {
             key: enthalpy(run.states[key][0].value, measured[key])
@@ -205,10 +206,7 @@ class Fit:
         good, bad = values[j], self._unknowns[j].moved(values[j], step)
         if is_valid(bad):
             return bad
-        while abs(bad - good) > _ON_BOUND * self._unknowns[j].size(good):
-            middle = (good + bad) / 2
-            good, bad = (middle, bad) if is_valid(middle) else (good, middle)
-        return good
+        return edge(is_valid, good, bad, _ON_BOUND * self._unknowns[j].size(good))[0]
 
     def bounds_reached(self, trial: Trial) -> list[str | None]:
         near, seen = 3 * _ON_BOUND * self.sizes(trial.values), self.seen(trial)

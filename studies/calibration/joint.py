@@ -14,8 +14,8 @@ from pyomo.environ import (
     value,
 )
 
+from ...flowsheet.model import Snapshot
 from ...flowsheet.solver import IpoptSolver
-from ...flowsheet.solving import Snapshot
 from ...properties.scaling import set_magnitude
 from .runs import Run
 from .unknowns import Unknown
@@ -44,7 +44,7 @@ def solve_jointly(
     model = ConcreteModel()
     model.step = Var(free, initialize=0.0, bounds=lambda _, j: tuple(reach[j]))
     model.error, model.links = VarList(), ConstraintList()
-    snapshots, freed = [Snapshot(run.model) for run in runs], []
+    snapshots, freed = [Snapshot(run.sheet) for run in runs], []
     for i, (run, weight) in enumerate(zip(runs, weights, strict=True)):
         for j in free:
             for variable in run.held(unknowns[j].key):
@@ -57,7 +57,7 @@ def solve_jointly(
             (error := model.error.add()).set_value(float(row @ run.errors))
             terms = (w * miss for w, miss in zip(row.tolist(), misses, strict=True) if w)
             model.links.add(error == sum(terms))
-        model.add_component(f"period_{i}", run.model)
+        model.add_component(f"period_{i}", run.sheet.model)
     misfit = sum(error**2 for error in model.error.values())
     model.misfit = Objective(expr=misfit + INERTIA * sum(x**2 for x in model.step.values()))
     for component in (model.step, model.error, model.misfit):
@@ -66,7 +66,7 @@ def solve_jointly(
         outcome = IpoptSolver(_OPTIONS).solve(model)
     finally:
         for run, snapshot in zip(runs, snapshots, strict=True):
-            model.del_component(run.model)  # its units find their flowsheet from the top
+            model.del_component(run.sheet.model)  # its units find their flowsheet from the top
             snapshot.restore()
         for variable in freed:
             variable.fix(variable.value, skip_validation=True)

@@ -8,24 +8,25 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
-from ...flowsheet.case.case import Case, as_written, hub_of
-from ...flowsheet.case.checks import is_given
-from ...flowsheet.case.sections import RATE
+from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.case.keys import as_written
+from ...flowsheet.case.moments import at_time, held_at
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import read_table
-from ..field_cases import at_time, held_at
 from . import columns as c
+from .feed import feed_of
 
 MOST_PERIODS = 500
 # Without a standard deviation: in SI units, or else as a share of the column's largest reading.
 _ASSUMED, _ASSUMED_SHARE = {q.PRESSURE: 5e4, q.TEMPERATURE: 0.5}, 0.01
 _EMPTY = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—")
 _YES, _NO = ("true", "yes", "y", "x", "1", "1.0"), ("false", "no", "n", "0", "0.0")
-_EITHER = (
-    ("source.temperature", "source.vapor_fraction"),
-    ("heater.duty", "heater.outlet_temperature"),
-)
+# By unit type, the two settings of which a case gives one.
+_EITHER = {
+    "source": ("temperature", "vapor_fraction"),
+    **dict.fromkeys(("heater", "cooler"), ("duty", "outlet_temperature")),
+}
 
 
 @dataclass
@@ -46,13 +47,13 @@ class Period:
         return f"period {self.number}" + f" (row {self.row})" * (self.row != self.number)
 
     def case(self, base: Case) -> Case:
-        changes = dict(self.changes)
+        changes, steady = dict(self.changes), at_time(base, self.inputs.get("time", 0.0))
         for key, entry in self.inputs.items():
             if key.startswith("reservoir") and key.endswith(".pressure"):
-                changes |= held_at(key, entry)
-            elif key not in ("time", c.WELLHEAD_TEMPERATURE, *self.changes):
-                changes[key] = entry if isinstance(entry, bool) else as_written(key, entry)
-        return at_time(base, self.inputs.get("time", 0.0)).updated(changes)
+                changes |= held_at(steady, key, entry)
+            elif key not in ("time", *self.changes) and not key.endswith("wellhead.temperature"):
+                changes[key] = entry if isinstance(entry, bool) else as_written(base, key, entry)
+        return steady.updated(changes)
 
 
 def listed(periods: Iterable[Period]) -> str:
@@ -73,11 +74,12 @@ class Measurements:
         deviations: Mapping[str, Any],
         hold_out: str | Iterable[int],
     ) -> None:
+        self._case = case
         self.table = table = read_table(_located(table))
         if len(table.rows) > MOST_PERIODS:
             raise CaseError(
                 f"{table.source} has {len(table.rows)} rows, over {MOST_PERIODS}: average each "
-                "steady stretch into one row"
+                "steady spell into one row"
             )
         self.columns = c.columns_of(case, table, mapping, fitted)
         self.warnings = list(self._doubts(case, fitted))
@@ -101,16 +103,15 @@ class Measurements:
     def _doubts(self, case: Case, fitted: list[str]) -> Iterator[str]:
         if ignored := [column.header for column in self.columns if column.role == c.IGNORED]:
             yield f"Ignored columns: {', '.join(ignored)}."
-        hub, given = hub_of(case), {*self.keys(c.INPUT), *fitted}
-        for home in [f"reservoirs.{n}" for n in (hub.reservoirs if hub else ())] or ["reservoir"]:
-            is_tank = case[f"{home}.initial_pressure"] is not None
-            if is_tank and not given & {f"{home}.pressure", f"{home}.co2_stored"}:
+        network, given = network_of(case), {*self.keys(c.INPUT), *fitted}
+        for home in (node.table for node in network.reservoirs if node["initial_pressure"]):
+            if not given & {f"{home}.pressure", f"{home}.co2_stored"}:
                 yield (
                     f"The tank does not fill from period to period: each starts from the case's "
                     f"{home}.co2_stored. Add that, or {home}.pressure, as a column."
                 )
-        if c.sets_rate(case, self.columns) and RATE not in given:
-            yield f"No column gives the rate, so every period has the case's {RATE}."
+        if c.sets_rate(case, self.columns) and network.rate_key not in given:
+            yield f"No column gives the rate, so every period has the case's {network.rate_key}."
 
     def _period(self, index: int) -> Period:
         cells, period = self.table.rows[index], Period(index + 1, self.table.numbers[index])
@@ -140,10 +141,10 @@ class Measurements:
                 text = text.removesuffix(f" {own}")
             if column.role == c.DEVIATION:
                 owner = next(o for o in self.columns if o.key == key and o.role != c.DEVIATION)
-                _set_deviation(period, key, _with_unit(text, unit or self.unit(owner)))
+                _set_deviation(self._case, period, key, _with_unit(text, unit or self.unit(owner)))
             else:
                 numbers = period.inputs if column.role == c.INPUT else period.measured
-                numbers[key] = c.quantity_of(key).read(_with_unit(text, unit))
+                numbers[key] = c.quantity_of(key, self._case).read(_with_unit(text, unit))
 
     def _state_deviations(self, periods: list[Period], deviations: Mapping[str, Any]) -> None:
         for name, written in deviations.items():
@@ -152,7 +153,7 @@ class Measurements:
                 if column.role not in (c.INPUT, c.MEASURED) or column.key.endswith(("time", "_in")):
                     raise ValueError("only a measured result or a numeric input can have one")
                 for period in periods:
-                    _set_deviation(period, column.key, written)
+                    _set_deviation(self._case, period, column.key, written)
             except ValueError as error:
                 raise CaseError(f'the standard deviation "{written}" of {name}: {error}') from None
         for key in self.keys(c.MEASURED):  # a gap takes the column's usual one
@@ -163,20 +164,20 @@ class Measurements:
     def _specify(self, case: Case, period: Period) -> None:
         """Take from the case what the table's own inputs replace."""
         inputs, changes = self.keys(c.INPUT), period.changes
-        for pair in _EITHER:
-            if set(pair) & set(inputs):
-                changes |= {key: None for key in pair if key not in inputs}
+        network, feed = network_of(case), feed_of(case)
+        for node in network.path:
+            if (pair := set(map(node.key, _EITHER.get(node.type, ())))) & set(inputs):
+                changes |= dict.fromkeys(pair - set(inputs))
         if not c.sets_rate(case, self.columns):
-            changes[RATE] = None
-        elif case.reservoir and not is_given(case, RATE):
-            changes |= {key: None for key in c.SET_PRESSURES if key not in inputs}
-        for key, number in (period.inputs | period.measured).items():
-            well, _, name = key.rpartition(".")
-            is_idle = (name, bool(number)) in (("mass_flow", False), ("shut_in", True))
-            if key.startswith("wells.") and is_idle:
-                changes[f"{well}.shut_in"] = True
+            changes[feed.rate] = None
+        elif network.reservoirs and feed.wellhead and not network.has_rate:
+            changes |= {key: None for key in feed.set_pressures if key not in inputs}
+        for well in (well for well in network.wells if not well.section):
+            known, shut = period.inputs | period.measured, f"{well.table}.shut_in"
+            if known.get(f"{well.table}.mass_flow") == 0 or known.get(shut):
+                changes[shut], own = True, (f"{well.table}.", f"wells.{well.name}.")
                 period.measured = {
-                    k: x for k, x in period.measured.items() if not k.startswith(f"{well}.")
+                    k: x for k, x in period.measured.items() if not k.startswith(own)
                 }
 
     def _usable(self, periods: list[Period]) -> list[Period]:
@@ -222,9 +223,10 @@ def _with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}".strip() if re.fullmatch(r"[-+.\deE]+", text) else text
 
 
-def _set_deviation(period: Period, key: str, written: Any) -> None:
+def _set_deviation(case: Case, period: Period, key: str, written: Any) -> None:
     """A difference, even in a unit with a zero of its own, or a percentage. Zero means unknown."""
-    dimension, reading = c.quantity_of(key).dimension, (period.inputs | period.measured).get(key)
+    dimension = c.quantity_of(key, case).dimension
+    reading = (period.inputs | period.measured).get(key)
     if str(written).endswith("%") and dimension is not q.NUMBER:
         if dimension is q.TEMPERATURE:
             raise ValueError('a temperature has no percentage: write it like "0.5 K"')

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ...flowsheet.case.case import Case
-from ...flowsheet.case.sections import RATE
+from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.inputs.document import NAMED
 from ...flowsheet.results.base import opening_keys
 from ..report.parts import Parts, Table
 from ..report.scales import Scale, UnitSystem
@@ -24,7 +24,7 @@ def _scales(key: str, units: UnitSystem) -> tuple[Scale, Scale]:
 
 
 def _words(key: str) -> str:
-    steps = [step for step in key.split(".") if step not in ("streams", "wells", "reservoirs")]
+    steps = [step for step in key.split(".") if step not in ("streams", *NAMED)]
     return " ".join(steps).replace("gauges ", "").replace("_", " ")
 
 
@@ -112,7 +112,7 @@ class Calibration(StudyResult):
         from ..report.canvas import GREY, canvas, colour, legend_below, literal, panels
 
         keys, periods = list(self._data["errors"]), self._data["periods"]
-        rates = [_rate(period) for period in periods]
+        rates = [_rate(period, network_of(self.case).rate_key) for period in periods]
         sides = {"Period": [period["period"] for period in periods]}
         if None not in rates and len(set(rates)) > 1:
             sides[units.mass_flow.label("Rate")] = [units.mass_flow(rate) for rate in rates]
@@ -142,5 +142,5 @@ class Calibration(StudyResult):
         return drawn
 
 
-def _rate(period: dict[str, Any]) -> Any:
-    return period["inputs"].get(RATE, period["readings"].get("mass_flow", {}).get("measured"))
+def _rate(period: dict[str, Any], key: str) -> Any:
+    return period["inputs"].get(key, period["readings"].get("mass_flow", {}).get("measured"))

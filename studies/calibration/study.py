@@ -1,20 +1,18 @@
 """Calibration, from the user's table to its result."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...flowsheet.case.files import load_case, stream_of
+from ...flowsheet.case.files import CaseLike, load_case
+from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError
 from .periods import Measurements
 from .result import Calibration
 from .unknowns import Wanted, unknowns_of, with_values
 
-if TYPE_CHECKING:
-    from ...flowsheet.solving import CaseLike
-
 
 def calibrate(
-    case: "CaseLike",
+    case: CaseLike,
     table: Any,
     fit: Wanted,
     *,

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case, as_written, input_keys, schedules
-from ...flowsheet.case.checks import has_section
-from ...flowsheet.case.sections import PER_STAGE
+from ...flowsheet.case.case import Case, schedules
+from ...flowsheet.case.rules import has_table
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.fields import Quantity
 
 Wanted = str | Iterable[str] | Mapping[str, Any]
 
@@ -47,17 +47,18 @@ class Unknown(NamedTuple):
     start: float
     low: float
     high: float
+    quantity: Quantity
 
     @property
     def is_positive(self) -> bool:
         """Whether it changes by factors, and never reaches zero."""
-        quantity = keys.quantities()[self.key]
+        quantity = self.quantity
         is_above_zero = quantity.above >= 0 or quantity.least > 0
         return is_above_zero and quantity.dimension is not q.TEMPERATURE
 
     def size(self, value: float) -> float:
         """What counts as a large change from this value."""
-        dimension, name = keys.quantities()[self.key].dimension, self.key.rpartition(".")[2]
+        dimension, name = self.quantity.dimension, self.key.rpartition(".")[2]
         if dimension is q.TEMPERATURE:
             return _TEMPERATURE_SIZE
         if self.is_positive:
@@ -82,7 +83,7 @@ class Unknown(NamedTuple):
 def with_values(case: Case, unknowns: Sequence[Unknown], values: Iterable[float]) -> Case:
     changes = {}
     for (key, *_), value in zip(unknowns, map(float, values), strict=True):
-        changes[key] = as_written(key, value or (_TRACE if key.endswith(_NEVER_ZERO) else 0.0))
+        changes[key] = keys.as_written(case, key, value or _TRACE * key.endswith(_NEVER_ZERO))
     return case.updated(changes)
 
 
@@ -109,26 +110,27 @@ def unknowns_of(case: Case, fit: Wanted) -> list[Unknown]:
 
 
 def _key_named(case: Case, name: str) -> str:
-    known = [key for key in input_keys(case) if has_section(case, key.split(".")[0])]
+    known = [key for key in keys.inputs(case) if has_table(case, key.rpartition(".")[0])]
     if name in known:
         return name
-    if name in keys.inputs():
+    if name in keys.inputs(case):
         raise ValueError(f"the case has no [{name.split('.')[0]}]")
     *section, last = name.lower().split(".")
     ending = "".join(f".{part}" for part in section)
     ending += ".heat_transfer_coefficient" if last == "u" else f".{last}"
-    meant = [key for key in known if key.count(".") == 1 and f".{key}".endswith(ending)]
+    meant = [key for key in known if f".{key}".lower().endswith(ending)]
+    meant = [key for key in meant if key.count(".") == 1] or meant  # the shared one, if any
     if len(meant) == 1:
         return meant[0]
     advice = f"write {' or '.join(meant)}" if meant else nearest(name, known)
     if advice.startswith("use one"):
-        advice = "write it as section.key, such as well.roughness"
+        advice = f"write it in full, such as {known[-1] if not case.source else 'well.roughness'}"
     raise ValueError(f"it names no single numeric input; {advice}")
 
 
 def _unknown(case: Case, key: str, bounds: Any) -> Unknown:
-    quantity = keys.quantities()[key]
-    if quantity.whole or key in PER_STAGE:
+    quantity = keys.numeric(case, key)
+    if quantity.whole or keys.is_per_stage(case, key):
         raise ValueError(f"it is {'a whole number' if quantity.whole else 'a list'}; remove it")
     if key in schedules(case):
         raise ValueError("life.schedule sets it; remove that, so that one value holds")
@@ -147,4 +149,4 @@ def _unknown(case: Case, key: str, bounds: Any) -> Unknown:
         if not bounds or None in bounds:
             raise ValueError("the case gives no value to start from; set one, or give both bounds")
         start = math.sqrt(low * high) if low > 0 else (low + high) / 2
-    return Unknown(key, min(max(start, low), high), low, high)
+    return Unknown(key, min(max(start, low), high), low, high, quantity)

@@ -62,9 +62,9 @@ def optimize(
     units: Units = "metric",
 ) -> None:
     """Find the best values of [optimize.free] that meet all limits."""
-    from ..freedom import freedom_of
+    from ...flowsheet.case.design_variables import design_space
 
-    freedom_of(loaded := changed_case(case, changes))
+    design_space(loaded := changed_case(case, changes))
     present(
         lambda: studies.optimize(loaded), as_json, report, units, saving_case(save_case, report)
     )
@@ -88,14 +88,12 @@ def envelope(
     units: Units = "metric",
 ) -> None:
     """Find the feasible rates against reservoir pressure."""
-    from ...flowsheet.case.keys import quantities
-    from ..freedom import envelope_case
+    from ...flowsheet.inputs import fields
 
     loaded, pressures = changed_case(case, changes), []
-    envelope_case(loaded)
     for written in pressure or ():
         try:
-            pressures.append(quantities()["reservoir.pressure"].read(written))
+            pressures.append(fields.quantity_of(fields.Pressure).read(written))
         except ValueError as error:
             raise CaseError(f'--pressure "{written}": {error}') from None
     at = pressures or points

@@ -60,5 +60,7 @@ def _checked(case: Case) -> str:
             "keep one of them, with its wells"
         )
     if not network.metered.value_at("mass_flow", 0.0):
-        raise CaseError(f"an envelope needs a typical rate to search around: give {network.rate_key}")
+        raise CaseError(
+            f"an envelope needs a typical rate to search around: give {network.rate_key}"
+        )
     return f"{network.reservoirs[0].table}.pressure"

@@ -26,7 +26,7 @@ _HALVINGS = 10  # of the gap between two samples, at most
 
 
 def spread(steady: Case, given: Case, count: int) -> list[float]:
-    """Pressures over a tank's filling, as far as the `given` case lets it, or around an aquifer's."""
+    """Pressures around an aquifer's, or up to where the `given` case has a tank full."""
     if key := full_at(given, network_of(given).reservoirs[0]):
         (tank,) = assemble(steady).reservoirs
         return np.linspace(tank.block.fill(0.0, 0.0), given[key], count).tolist()

@@ -10,7 +10,17 @@ import numpy as np
 from ...flowsheet.errors import CaseError
 from . import canvas as c
 from .canvas import GREY, INK, RED, Figure, canvas, colour, level, literal, panels
-from .reading import END_OF_SEARCH, Solved, energies, reservoirs, surface, trains, wells, words
+from .reading import (
+    END_OF_SEARCH,
+    Solved,
+    energies,
+    reservoirs,
+    steps,
+    surface,
+    trains,
+    wells,
+    words,
+)
 from .scales import Scale, UnitSystem, unit_system
 
 _Series = dict[str, list[float | None]]
@@ -33,7 +43,8 @@ def energy_figure(result: Any, units: str = "metric") -> Figure:
         raise CaseError("the case has no compressor, pump or heater, so no energy to draw")
     drawn = canvas("Specific energy by unit", 10, 0.9 + 0.38 * len(parts))
     (axes,) = panels(drawn, 1, 1)
-    shades = [colour(1 if part == "heater" else 0) for part in parts]
+    heaters = {step.name for step in steps(solved.data) if step.kind == "heater"}
+    shades = [colour(part in heaters) for part in parts]
     bars = axes.barh(range(len(parts)), [scale(e) for e in parts.values()], 0.62, color=shades)
     axes.set_yticks(range(len(parts)), [literal(words(part)) for part in parts])
     total = solved.data["specific_energy"]["total"]

@@ -11,14 +11,14 @@ from matplotlib.patheffects import withStroke
 from ...properties.water.brine import ice_temperature
 from ...properties.water.hydrate import hydrate_temperature
 from . import paths
-from .canvas import GREY, INK, Figure, canvas, colour, logarithmic, panels, well_style
+from .canvas import GREY, INK, Figure, canvas, colour, literal, logarithmic, panels, well_style
 from .paths import Node
 from .reading import Solved, surface, wells, words, year
 from .scales import UnitSystem, unit_system
 
 _HYDRATE, _ICE = "#8e5bb5", "#7aa6d6"
 
-_MOST_NUMBERED = 4  # wells
+_MOST_NUMBERED, _MOST_STREAMS = 4, 48  # wells, and streams along the path
 _NEAR = 11.0  # points, within which streams share a label
 
 
@@ -154,10 +154,10 @@ class _Diagram:
 
     def number(self, point: Any, nodes: list[Node]) -> None:
         """Mark the streams, each label on the side that has most room."""
-        streams = [*surface(point).items()] if point["mass_flow"] else []
+        streams = [*surface(point).items()][:_MOST_STREAMS] if point["mass_flow"] else []
         flowing = [well for well in wells(point) if well.mass_flow]
         streams += [item for well in flowing[:_MOST_NUMBERED] for item in well.streams.items()]
-        marks = [(name, paths.node(stream)) for name, stream in streams if name != "pipeline_inlet"]
+        marks = [(name, paths.node(stream)) for name, stream in streams]
         numbers, axes = self.solved.numbers, self.axes
         x, y = self.xy([node for _, node in marks])
         axes.plot(x, y, "o", markersize=4, markerfacecolor="white", color=INK, zorder=3)
@@ -168,7 +168,7 @@ class _Diagram:
         handles, labels = list(entries.values()), list(entries)
         names = [name for name in numbers if name in dict(marks)]
         handles += [Line2D([], [], linestyle="", marker="") for _ in names]
-        labels += [f"{numbers[name]}: {words(name)}" for name in names]
+        labels += [f"{numbers[name]}: {literal(words(name))}" for name in names]
         self.figure.legend(
             handles,
             labels,

@@ -1,25 +1,24 @@
-"""The flowsheet drawing: a row of surface units, and a row for each well. Lengths are inches."""
+"""The flowsheet drawing: rows of surface units, and a row for each well. Lengths are inches."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from matplotlib import patches
 
+from ...flowsheet.nodes.registry import BUILT_IN
 from .canvas import GREY, INK, Figure, literal
-from .reading import Point, Solved, Well, surface, wells, words, year
+from .reading import Point, Solved, Well, steps, wells, words, year
 from .scales import Scale, UnitSystem, unit_system
 
 _WIDTH, _ROW, _PITCH, _EDGE = 10.0, 1.85, 1.75, 0.12
-_MOST_WELLS = 8
+_MOST_WELLS, _MOST_UNITS, _MOST_ACROSS = 8, 48, 8
 _STEEL, _ROCK = "#e9edf1", "#eadfc8"
 _PHASES = {"gas": "#fff6dc", "liquid": "#dcecfa", "dense": "#dcecfa", "two-phase": "#fbd9d3"}
 _SUPERCRITICAL = "#e6e0f5"
-# The unit that each stream leaves.
+# The part of a well that each stream leaves.
 _MAKERS = {
-    "compression_outlet": "compression",
-    "cooler_outlet": "cooler",
-    "manifold": "choke",
-    "wellhead": "choke",
+    "wellhead": "valve",
     "bottomhole": "well",
     "sandface": "perforations",
     "near_well": "formation",
@@ -27,7 +26,7 @@ _MAKERS = {
 _OUTLINES = {
     "compression": [(-0.2, -0.21), (-0.2, 0.21), (0.2, 0.1), (0.2, -0.1)],
     "pipeline": [(-0.36, -0.06), (-0.36, 0.06), (0.36, 0.06), (0.36, -0.06)],
-    "choke": [(-0.2, -0.13), (-0.2, 0.13), (0.2, -0.13), (0.2, 0.13)],
+    "valve": [(-0.2, -0.13), (-0.2, 0.13), (0.2, -0.13), (0.2, 0.13)],
     "well": [
         *((-0.06, -0.24), (-0.06, 0.14), (-0.15, 0.14), (-0.15, 0.22)),
         *((0.15, 0.22), (0.15, 0.14), (0.06, 0.14), (0.06, -0.24)),
@@ -40,6 +39,7 @@ _OUTLINES = {
         (0.3, 0.06),
         (0.36, -0.2),
     ],
+    "sink": [(0.22, -0.14), (0.22, 0.14), (-0.22, 0.14), (-0.1, 0), (-0.22, -0.14)],
     "source": [(-0.22, -0.14), (-0.22, 0.14), (0.08, 0.14), (0.22, 0), (0.08, -0.14)],
 }
 _BOX = [(-0.22, -0.18), (-0.22, 0.18), (0.22, 0.18), (0.22, -0.18)]
@@ -54,14 +54,17 @@ class _Unit(NamedTuple):
 
 
 def flowsheet_figure(result: Any, units: str = "metric", period: int = 0) -> Figure:
-    """The chain with each stream's state and each unit's duty, at one of a life's `periods`."""
+    """The network with each stream's state and each unit's duty, at one of a life's `periods`."""
     solved, system = Solved(result), unit_system(units)
     point = solved.point(period)
-    rows = [list(_surface_units(solved, point, system))]
+    path, count = list(_surface_units(solved, point, system)), len(steps(point))
+    across = math.ceil(len(path) / math.ceil(len(path) / _MOST_ACROSS))
+    rows = [path[i : i + across] for i in range(0, len(path), across)]
     listed = sorted(wells(point), key=lambda well: not well.mass_flow)
     branches = [list(_well_units(solved, well, system)) for well in listed[:_MOST_WELLS]]
-    if len(branches) == 1 and len(rows[0]) + len(branches[0]) <= 6:
-        rows[0] += branches.pop()
+    if len(branches) == 1 and len(rows[-1]) + len(branches[0]) <= 6:
+        rows[-1] += branches.pop()
+    last_of_path = len(rows) - 1
     rows += branches
 
     height = _ROW * len(rows) + 0.3
@@ -72,6 +75,7 @@ def flowsheet_figure(result: Any, units: str = "metric", period: int = 0) -> Fig
     heading = f"{system.mass_flow.text(point['mass_flow'])}"
     heading = f"{year(point).capitalize()}: {heading}" if solved.has_life else f"Rate: {heading}"
     heading += f". Drawn are {_MOST_WELLS} of the {len(listed)} wells" * (len(listed) > _MOST_WELLS)
+    heading += f". Drawn are the first {len(path)} of {count} units" * (count > len(path))
     axes.text(_EDGE, -0.08, heading, va="top", size=10, weight="bold", color=INK)
 
     for i, row in enumerate(rows):
@@ -87,35 +91,30 @@ def flowsheet_figure(result: Any, units: str = "metric", period: int = 0) -> Fig
             _symbol(axes, x, y, unit)
         if i:
             _pipe(axes, [_EDGE, start], [y, y])
-        elif branches:
-            turn, last = y - 0.86, y - _ROW * len(branches)
+        if below := 1 if i < last_of_path else len(branches) * (i == last_of_path):
+            turn, last = y - 0.86, y - _ROW * below
             _pipe(axes, [end, end, _EDGE, _EDGE], [y, turn, turn, last])
     return drawn
 
 
 def _surface_units(solved: Solved, point: Point, system: UnitSystem) -> Iterator[_Unit]:
-    streams = surface(point)
-    for name, stream in streams.items():
-        if name == "pipeline_inlet":
-            continue
-        kind, notes = _MAKERS.get(name, name.removesuffix("_outlet")), []
-        power = point["power"].get("cooling" if kind == "cooler" else kind)
-        if power is not None:
-            scale = system.heat if kind in ("heater", "cooler") else system.power
-            scale = Scale("kW", 1e3) if scale.unit == "MW" and power < 1e6 else scale
-            notes.append(scale.text(power, 4) if power else "idle")
-        if kind == "compression":
-            notes.append(_counted(len(point["stages"]), "stage"))
-        elif kind == "cooler" and len(point["stages"]) > 1:
+    for step in steps(point)[:_MOST_UNITS]:
+        notes = [] if step.kind in BUILT_IN else [literal(words(step.kind), 18)]
+        if step.power is not None:
+            scale = system.heat if step.kind in ("heater", "cooler") else system.power
+            scale = Scale("kW", 1e3) if scale.unit == "MW" and abs(step.power) < 1e6 else scale
+            notes.append(scale.text(step.power, 4) if step.power else "idle")
+        if step.stages:
+            notes.append(_counted(len(step.stages), "stage"))
+        elif step.kind == "cooler" and point.get("stages", [])[1:]:
             notes.append("in all coolers")
-        elif kind == "choke":
-            notes.append(_setting(point.get("choke_pressure_drop"), system))
-        elif kind == "pipeline":
-            notes.append(system.distance.text(point["profiles"]["pipeline"]["distance"][-1]))
-            if boosters := point.get("boosters"):
-                notes.append(_counted(len(boosters), "booster"))
-        title = "Main choke" if kind == "choke" else words(kind).capitalize()
-        yield _Unit(kind, title, notes, (solved.numbers[name], stream))
+        elif step.kind == "valve":
+            notes.append(_setting(step.pressure_drop, system))
+        elif step.profile:
+            notes = [system.distance.text(step.profile["distance"][-1])]
+            notes += [_counted(len(step.boosters), "booster")] * bool(step.boosters)
+        outlet = None if step.kind == "sink" else (solved.numbers[step.stream], step.outlet)
+        yield _Unit(step.kind, literal(step.title, 16), notes, outlet)
 
 
 def _well_units(solved: Solved, well: Well, system: UnitSystem) -> Iterator[_Unit]:
@@ -123,7 +122,8 @@ def _well_units(solved: Solved, well: Well, system: UnitSystem) -> Iterator[_Uni
     for name in well.streams or ("wellhead", "bottomhole"):
         kind, notes = _MAKERS[name], []
         title = kind.capitalize()
-        if kind == "choke":
+        if kind == "valve":
+            title = "Choke"
             notes.append(_setting(well.choke_pressure_drop, system) if well.mass_flow else "shut")
         elif kind == "well":
             title, count = literal(well.name, 18) or title, well.count_alike
@@ -179,11 +179,11 @@ def _symbol(axes: Any, x: float, y: float, unit: _Unit) -> None:
 
     kind = unit.kind
     style: dict[str, Any] = {"edgecolor": INK, "linewidth": 1.0, "zorder": 2}
-    if kind.endswith("pump") or kind in ("heater", "cooler"):
+    if kind in ("pump", "heater", "cooler"):
         fill = {"heater": "#fde3cf", "cooler": "#d9eef7"}.get(kind, _STEEL)
         axes.add_patch(patches.Circle((x, y), 0.2, facecolor=fill, **style))
         inside = [(-0.2, 0), (-0.11, 0), (-0.05, 0.1), (0.05, -0.1), (0.11, 0), (0.2, 0)]
-        inside = [(0, 0.2), (0.2, 0), (0, -0.2)] if kind.endswith("pump") else inside
+        inside = [(0, 0.2), (0.2, 0), (0, -0.2)] if kind == "pump" else inside
         axes.add_patch(patches.Polygon(moved(inside), closed=False, fill=False, **style))
     else:
         style |= {"facecolor": _ROCK if kind in _HATCHES else _STEEL, "hatch": _HATCHES.get(kind)}

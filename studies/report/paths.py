@@ -10,7 +10,7 @@ import numpy as np
 
 from ...properties.errors import PropertyError
 from ...properties.solid import freezing_temperature
-from .reading import Point, Well, surface
+from .reading import Point, Well, steps
 
 _TRIPLE_PRESSURE = 5.1795e5
 _STEPS = 12  # across a unit that has no profile of its own
@@ -55,8 +55,8 @@ def _along(fluid: Any, profile: Point) -> list[Node]:
 
 
 def _stages(fluid: Any, suction: Node, stages: list[Point]) -> Iterator[Node]:
-    """The discharge and the cooler's outlet of each stage but the last."""
-    for stage in stages[:-1]:
+    """The discharge and the cooler's outlet of each stage."""
+    for stage in stages:
         at = {"pressure": stage["outlet_pressure"]}
         hot = _states(fluid, [at | {"enthalpy": suction.enthalpy + stage["work"]}])
         # One published model does not conserve energy. In two phases, only the work fixes a state.
@@ -69,15 +69,17 @@ def _stages(fluid: Any, suction: Node, stages: list[Point]) -> Iterator[Node]:
 
 
 def surface_path(fluid: Any, point: Point) -> list[Node]:
-    """From the source to the choke's inlet."""
-    streams = surface(point)
-    path = [node(streams.pop("source"))]
-    for name, stream in streams.items():
-        if name == "pipeline_outlet":
-            path += _along(fluid, point["profiles"]["pipeline"])
+    """From the source to the end of the path."""
+    source, *units = steps(point)
+    path = [node(source.outlet)]
+    for step in units:
+        if step.profile:
+            path += _along(fluid, step.profile)
             continue
-        inner = _stages(fluid, path[-1], point["stages"]) if name == "compression_outlet" else ()
-        for inlet, outlet in pairwise([path[-1], *inner, node(stream)]):
+        # The last cooler of the chain's [compression] is a step of its own.
+        stages = step.stages[:-1] if "streams" in point else step.stages
+        inner = list(_stages(fluid, path[-1], stages))
+        for inlet, outlet in pairwise([path[-1], *inner, node(step.outlet)]):
             path += _across(fluid, inlet, outlet)
     return path
 

@@ -3,13 +3,13 @@
 A point is a steady result, or one of a life's periods.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
-from ...flowsheet.case.case import Case
+from ...flowsheet.case.case import Case, network_of
 from ...flowsheet.case.files import load_case
-from ...flowsheet.case.keys import quantities
 from ...flowsheet.errors import CaseError
 from ...flowsheet.results.base import FORMAT_VERSION
 from ...properties.constants import YEAR
@@ -20,7 +20,7 @@ END_OF_SEARCH = "end of the search"
 
 
 class Well(NamedTuple):
-    """One well, or several alike, at one time. `name` is empty outside a hub."""
+    """One well, or several alike, at one time. That of a [well] section has no `name`."""
 
     name: str
     count_alike: int
@@ -32,6 +32,21 @@ class Well(NamedTuple):
     reservoir: str
     reservoir_pressure: float | None
     entry: Point  # all its keys
+
+
+class Step(NamedTuple):
+    """One unit of the path at one time. `stream` names its `outlet`, and `kind` is its type."""
+
+    name: str
+    stream: str
+    kind: str
+    title: str
+    outlet: Point
+    power: float | None
+    stages: list[Point]
+    pressure_drop: float | None
+    profile: Point | None
+    boosters: Mapping[str, Point]
 
 
 class Solved:
@@ -72,18 +87,16 @@ class Solved:
     def numbers(self) -> dict[str, int]:
         """Each stream's number in the drawing, the diagrams and the tables."""
         found = {name for point in self.points for well in wells(point) for name in well.streams}
-        numbers, last = {}, 0
-        for name in (*surface(self.points[0]), *(name for name in DOWNHOLE if name in found)):
-            numbers[name] = last = last + (name != "pipeline_inlet")  # it is the one before
-        return numbers
+        names = (*surface(self.points[0]), *(name for name in DOWNHOLE if name in found))
+        return {name: number for number, name in enumerate(names, start=1)}
+
+    @property
+    def given_rate(self) -> float | None:
+        return network_of(self.case).metered["mass_flow"]
 
     @cached_property
     def salinities(self) -> list[float]:
-        """Those of the reservoirs. A hub's [reservoir] holds what they share."""
-        shared, listed = self.data["case"].get("reservoir"), self.data["case"].get("reservoirs")
-        tables = [(shared or {}) | own for own in listed.values()] if listed else [shared]
-        read = quantities()["reservoir.salinity"].read
-        return sorted({read(table.get("salinity", 0)) for table in tables if table})
+        return sorted({node["salinity"] for node in network_of(self.case).reservoirs})
 
     @cached_property
     def is_mixture(self) -> bool:
@@ -105,26 +118,80 @@ class Solved:
         return [points[0], *points[1:][-1:]]
 
 
-def streams(point: Point) -> Mapping[str, Point]:
-    """In the order of the flow. Those of a hub's wells are with each of `wells`."""
-    return point["streams"]
+def steps(point: Point) -> list[Step]:
+    """The units of the path, in the order of the flow."""
+    if "streams" in point:
+        return list(_steps_of_sections(point))
+    return [
+        Step(
+            name,
+            f"{name} outlet",
+            unit["type"],
+            name,
+            unit["outlet"],
+            unit.get("power"),
+            unit.get("stages", []),
+            unit.get("pressure_drop"),
+            point["profiles"].get(name),
+            unit.get("boosters", {}),
+        )
+        for name, unit in point["units"].items()
+        if unit["type"] != "well"
+    ]
+
+
+def _steps_of_sections(point: Point) -> Iterator[Step]:
+    """From the keys that every release has written for the chain's sections."""
+    for key, stream in point["streams"].items():
+        name = "choke" if key == "manifold" else key.removesuffix("_outlet")
+        if key not in (*DOWNHOLE, "pipeline_inlet"):
+            yield Step(
+                name,
+                key,
+                "valve" if name == "choke" else name.rpartition("_")[2],
+                "Main choke" if name == "choke" else words(name).capitalize(),
+                stream,
+                point["power"].get("cooling" if name == "cooler" else name),
+                point["stages"] if name == "compression" else [],
+                point.get("choke_pressure_drop") if name == "choke" else None,
+                point["profiles"].get(name),
+                point.get("boosters", {}) if name == "pipeline" else {},
+            )
 
 
 def surface(point: Point) -> dict[str, Point]:
-    return {name: stream for name, stream in streams(point).items() if name not in DOWNHOLE}
+    """The streams along the path. A sink's is the one before it."""
+    return {step.stream: step.outlet for step in steps(point) if step.kind != "sink"}
+
+
+def streams(point: Point) -> Mapping[str, Point]:
+    """With those of a sole well. Several wells have theirs in `wells`."""
+    return point.get("streams") or surface(point) | dict(sole_well(point).get("streams", {}))
+
+
+def sole_well(point: Point) -> Point:
+    """Its keys, or none if there are several."""
+    first, *others = point.get("wells", {"": point}).values()
+    return {} if others else first
+
+
+def _of_units(point: Point, key: str) -> dict[str, Any]:
+    return {name: unit[key] for name, unit in point.get("units", {}).items() if key in unit}
 
 
 def trains(point: Point) -> Mapping[str, list[Point]]:
     """The stages of each compression train, under its name in `energies`."""
-    return {"compression": point["stages"]} if "stages" in point else {}
+    return {"compression": point["stages"]} if "stages" in point else _of_units(point, "stages")
 
 
 def rotors(point: Point) -> list[Point]:
-    return point.get("rotors", [])
+    return point.get("rotors") or [*chain(*_of_units(point, "rotors").values())]
 
 
 def boosters(point: Point) -> Mapping[str, Point]:
-    return point.get("boosters", {})
+    lines = _of_units(point, "boosters").items()
+    named = {f"{line} {name}": entry for line, each in lines for name, entry in each.items()}
+    return point.get("boosters", named)
 
 
 def energies(point: Point) -> dict[str, float]:
@@ -135,14 +202,15 @@ def energies(point: Point) -> dict[str, float]:
 
 def valve_drops(point: Point) -> dict[str, float]:
     """The pressure drop of each surface valve that throttles, under its title."""
+    if "streams" not in point:
+        return {f"Valve {name}": x for name, x in _of_units(point, "pressure_drop").items() if x}
     title = "Valve before the manifold" if is_hub(point) else "Choke"
     return {title: drop} if (drop := point.get("choke_pressure_drop")) else {}
 
 
 def pipelines(point: Point) -> dict[str, Point]:
     """Each pipeline's profile."""
-    found = point["profiles"].items()
-    return {name: line for name, line in found if name != "well" and not name.startswith("wells.")}
+    return {step.name: step.profile for step in steps(point) if step.profile}
 
 
 def is_hub(point: Point) -> bool:
@@ -172,7 +240,7 @@ def wells(point: Point) -> list[Well]:
 
     if is_hub(point):
         return [well(name, entry, entry.get("count", 1)) for name, entry in point["wells"].items()]
-    if "wellhead" not in streams(point):
+    if "wellhead" not in point.get("streams", ()):
         return []
     each = point.get("mass_flow_per_well")
     return [well("", point, round(point["mass_flow"] / each) if each else 1)]
@@ -205,10 +273,9 @@ def words(key: str) -> str:
 
 
 def machine_name(rotor: Point) -> str:
-    """As "stage 2" or "export pump", from the keys `machine` and `stage`."""
-    return (
-        f"stage {rotor['stage']}" if rotor["machine"] == "compression" else words(rotor["machine"])
-    )
+    """As "stage 2", "export pump" or "K1 stage 2", from the keys `machine` and `stage`."""
+    name, stage = words(rotor["machine"]), f"stage {rotor['stage']}"
+    return stage if name == "compression" else name if name.endswith("pump") else f"{name} {stage}"
 
 
 def phase(stream: Point) -> str:

@@ -113,7 +113,9 @@ class UnitSystem(NamedTuple):
             kind = ""
         if kind == "length" and _SMALL.search(name):
             return self.bore
-        if special := {"length": self.distance, "duty": self.heat, "heat_duty": self.heat}.get(name):
+        if special := {"length": self.distance, "duty": self.heat, "heat_duty": self.heat}.get(
+            name
+        ):
             return special
         if difference and kind in ("pressure", "temperature"):
             kind += "_difference"

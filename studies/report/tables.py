@@ -86,7 +86,7 @@ def stream_table(solved: Solved, point: Point, system: UnitSystem, brief: bool =
     for well in [] if brief else wells(point):
         rows += [{"name": name, "well": well.name, **each} for name, each in well.streams.items()]
     columns: list[Column] = [
-        ("No.", None, lambda stream: solved.numbers[stream["name"]]),
+        ("No.", None, lambda stream: solved.numbers.get(stream["name"])),
         ("Well", None, "well"),
         ("Stream", None, lambda stream: words(stream["name"])),
         ("Pressure", system.pressure, "pressure"),
@@ -212,7 +212,7 @@ def life_table(solved: Solved, system: UnitSystem) -> Table:
         ("Wellhead", system.pressure, _state("wellhead", "pressure", reading.streams)),
         ("Bottomhole", system.pressure, _state("bottomhole", "pressure", reading.streams)),
         ("Near well", system.temperature, _state("near_well", "temperature", reading.streams)),
-        ("Injectivity", system.injectivity, "injectivity"),
+        ("Injectivity", system.injectivity, lambda at: reading.sole_well(at).get("injectivity")),
         ("Energy", system.specific_energy, lambda point: point["specific_energy"]["total"]),
         ("Violated", None, violated),
     )

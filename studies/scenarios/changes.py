@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, network_of
-from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from ...flowsheet.case.files import load_case
 from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.case.sections import CHAIN
-from ...flowsheet.inputs.document import KEYED, entry_of, leaves
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.document import KEYED, entry_of, leaves
 from ...flowsheet.inputs.tables import name_and_unit, snake_case
+from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from ...flowsheet.results.columns import header
 
 MOST_SCENARIOS = 100_000

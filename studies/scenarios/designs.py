@@ -10,11 +10,11 @@ from typing import Any
 
 from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, network_of
-from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import Table, name_and_unit, read_table
+from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from . import changes as c
 from .changes import Design, Scenario
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from ...flowsheet.case.case import Case
+from ...flowsheet.case.design_variables import design_space
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
 from ...flowsheet.results.columns import header
 from ...flowsheet.results.export import versions
-from ...flowsheet.case.design_variables import design_space
 from . import designs
 from .batches import Point, batched
 from .changes import Design, changed_case, input_cells

@@ -8,9 +8,9 @@ from ...flowsheet.case import keys
 from ...flowsheet.case.case import Case, quoted, schedules
 from ...flowsheet.case.files import load_case
 from ...flowsheet.case.fluid import stream_of
-from ...flowsheet.inputs.document import leaves
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.document import leaves
 from ...flowsheet.inputs.tables import name_and_unit
 from ...flowsheet.results.columns import key_and_unit
 from . import changes as c

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...flowsheet.case.case import Case
+from ...flowsheet.case.design_variables import design_space
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.results.columns import key_and_unit
 from ...units.errors import NoSolution
-from ...flowsheet.case.design_variables import design_space
-from .frontier import aimed
 from .batches import Point
+from .frontier import aimed
 from .running import Means, run
 from .store import Store
 from .study import Study

@@ -11,9 +11,9 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from ...flowsheet.case.case import Case, network_of
-from ...flowsheet.nodes.registry import register_unit, registrations
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
+from ...flowsheet.nodes.registry import register_unit, registrations
 from ...flowsheet.results.columns import flattened
 from ...flowsheet.results.result import Result
 from ...units.errors import NoSolution

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, ClassVar
 
 from ....properties.constants import YEAR
 from ....units.pipe.balances import mach_number
@@ -18,7 +18,7 @@ _ORIFICE_EXPANSION = 0.15
 
 
 class PipeUnit(Unit):
-    shaping = rules.SHAPING
+    shaping: ClassVar[tuple[str, ...]] = rules.SHAPING
     segments: ClassVar[int]  # of its mesh, before any refinement
 
     def new_route(self) -> Route:

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 from ....flowsheet.assembly import assemble
 from ....flowsheet.case.case import Case
-from ....flowsheet.case.files import load_case
+from ....flowsheet.case.files import CaseLike, load_case
 from ....flowsheet.errors import CaseError
 from ....flowsheet.results import composition as readout
 from ....flowsheet.results.base import opening_keys
 from ....flowsheet.results.fluid import fluid_entry
-from ....flowsheet.solving import CaseLike
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....units.errors import NoSolution
-from ... import optimization, simulation
+from ... import simulation
 from ...report import reading
 from ...report.parts import Parts
 from ...report.scales import UnitSystem
@@ -84,15 +83,15 @@ def impurity_costs(
 
 def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
     """With the error, if the stream has no solution."""
-    model = assemble(case, [0.0])
-    fluid = model.fs.fluid.fluid
+    sheet = assemble(case, [0.0])
+    fluid = sheet.fluid.fluid
     about = fluid_entry(fluid)
     row: Row = {key: about[key] for key in ("composition", "model")}
     row |= dict.fromkeys(("status", "message", *FIGURES, "design", "violated", "warnings"))
     row["cricondenbar"] = about["cricondenbar"]["pressure"]
     try:
-        row["co2_capacity"] = (readout.capacity(model) or {}).get("co2")
-        data = (optimization.optimize if optimize else simulation.simulate)(case).to_dict()
+        row["co2_capacity"] = (readout.capacity(sheet) or {}).get("co2")
+        data = (simulation.optimize if optimize else simulation.simulate)(case).to_dict()
     except (NoSolution, CaseError) as error:  # a source or a limit can suit only some streams
         return row | {"status": getattr(error, "cause", "bad input"), "message": str(error)}, error
     share, periods = about["co2_mass_fraction"], data.get("periods", [data])
@@ -109,15 +108,12 @@ def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
 
 
 def _pressures(fluid: Fluid, period: dict[str, Any]) -> dict[str, float]:
-    found = {
-        f"{name}_pressure": stream["pressure"]
-        for name, stream in reading.streams(period).items()
-        if f"{name}_pressure" in FIGURES
-    }
-    if wells := [well.profile for well in reading.wells(period) if well.profile]:
-        found["wellhead_pressure"] = max(well["pressure"][0] for well in wells)
-        found["bottomhole_pressure"] = max(well["pressure"][-1] for well in wells)
-    if lines := reading.pipelines(period).values():
+    found: dict[str, float] = {}
+    for place in ("wellhead", "bottomhole"):
+        streams = [well.streams[place] for well in reading.wells(period) if place in well.streams]
+        found |= {f"{place}_pressure": max(s["pressure"] for s in streams)} if streams else {}
+    if lines := list(reading.pipelines(period).values()):
+        found["pipeline_inlet_pressure"] = lines[0]["pressure"][0]
         drops = (line["pressure"][0] - line["pressure"][-1] for line in lines)
         found["pipeline_pressure_drop"] = sum(drops)
         envelope = fluid.phase_envelope()

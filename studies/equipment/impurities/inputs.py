@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from ....flowsheet.case.case import Case
+from ....flowsheet.case.design_variables import design_space
+from ....flowsheet.case.fluid import composition_key
 from ....flowsheet.errors import CaseError
 from ....properties.catalog import checked_model
 from ....properties.composition import COMPONENTS, check_range, checked_composition
 from ....properties.coverage import MIXTURE_MODELS, dry_fractions, is_pure
-from ....flowsheet.case.design_variables import freedom_of
 
 # A name, text such as "N2=4 %, Ar=1 %", or a composition.
 Impurity = str | Mapping[str, float | str]
@@ -24,7 +25,7 @@ def stream_cases(
 ) -> list[Case]:
     """The case with each stream in place of its own, pure CO2 first. Raises CaseError."""
     if optimize:
-        freedom_of(case)
+        design_space(case)
     stream = case.fluid.composition or {"CO2": 1.0}
     present = list(dry_fractions(stream))[1:]
     own = {name: stream[name] for name in present}
@@ -53,4 +54,5 @@ def stream_cases(
         except ValueError as error:
             raise CaseError(f"the impurity {written!r}: {error}") from None
         streams += [fractions] * (fractions not in streams)
-    return [case.updated({"fluid": {"composition": each, "model": model}}) for each in streams]
+    replaced = {composition_key(case.to_dict()): None}
+    return [case.updated(replaced | {"fluid": {"composition": s, "model": model}}) for s in streams]

@@ -1,4 +1,4 @@
-"""The case behind each curve, the curves themselves and their operating points."""
+"""The curves of tubing and rock, and their operating points."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -7,19 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ....flowsheet.case.case import Case, as_written, hub_of
-from ....flowsheet.case.files import load_case
+from ....flowsheet import released
+from ....flowsheet.assembly import assemble
+from ....flowsheet.case.case import Case, network_of
+from ....flowsheet.case.moments import at_time
 from ....flowsheet.case.rules import unused
-from ....flowsheet.case.sections import RATE
-from ....flowsheet.layout import present
-from ....flowsheet.initialization.marching import TOO_LOW
-from ....flowsheet.solving import construct
-from ....properties.fluid import Fluid
-from ....units.errors import NoSolution
-from ...field_cases import at_time, held_at, is_fed_directly
 from ....flowsheet.design.sizing import with_geometry
-from ...simulation import simulated
-from .cut_well import Bench
+from ....flowsheet.initialization.shooting import TOO_LOW
+from ....flowsheet.simulator import Simulator
+from ....units.errors import NoSolution
+from .curve_cases import at_pressures, last_setters, well_alone
+from .cut_well import CutWell
 from .result import NodalAnalysis
 
 _BESIDE, _BELOW = (0.8, 1.0, 1.2), (0.8, 0.9, 1.0)  # times the case's own wellhead pressure
@@ -33,7 +31,7 @@ _TOWARDS_THE_END = (0.96, 0.99, 0.998)  # of the highest rate, where a curve plu
 class _Curve:
     wellhead_pressure: float
     reservoir_pressure: float | None
-    bench: Bench
+    well: CutWell
     end: NoSolution | None
     crossings: list[dict[str, Any]] = field(default_factory=list)
     unsolved: list[str] = field(default_factory=list)
@@ -41,7 +39,7 @@ class _Curve:
     @property
     def highest(self) -> float | None:
         rates = [crossing["mass_flow"] for crossing in self.crossings]
-        return max(filter(None, [self.bench.highest, *rates]), default=None)
+        return max(filter(None, [self.well.highest, *rates]), default=None)
 
     @property
     def title(self) -> str:
@@ -50,7 +48,7 @@ class _Curve:
 
 def analysed(
     case: Case,
-    name: str | None,
+    name: str,
     wellheads: list[float],
     reservoirs: list[float],
     temperature: float | None,
@@ -58,49 +56,49 @@ def analysed(
     points: int,
 ) -> NodalAnalysis:
     steady, warnings = at_time(with_geometry(case)), list(unused(case))
+    network = network_of(case)
+    is_one_of_several = bool(network.wells[1:]) or released.is_hub(network)
     try:
-        model, result = simulated(steady)
-        found = result.to_dict()
+        found = Simulator(steady).solve().to_dict()
     except NoSolution as error:
-        if not wellheads or (name and not temperature):
-            wanted = "wellhead pressures" + " and a wellhead temperature" * bool(name)
+        if not wellheads or (is_one_of_several and not temperature):
+            wanted = "wellhead pressures" + " and a wellhead temperature" * is_one_of_several
             advice = f"To draw the curves all the same, give {wanted}."
             raise NoSolution(error.cause, f"{error} {advice}") from None
-        model, found = None, {}
+        found = {}
         warnings.append(f"The case itself has no solution. {error}")
-    own = found["wells"][name] if name and found else found
-    own = own if own.get("mass_flow") else {}
-    single = _well_alone(steady, name, found.get("streams", {}).get("manifold"), temperature)
+    own, end = _of_well(found, name), found.get("units", {}).get(network.path[-1].name, {})
+    single = steady
+    if is_one_of_several or temperature:
+        single = well_alone(steady, name, end.get("outlet"), temperature)
     if not wellheads:
-        streams = own.get("streams") or found["streams"]
-        pressure = streams.get("wellhead", streams.get("manifold"))["pressure"]
-        is_capped = not (is_fed_directly(single) or present(model.fs, "injection_pump"))
-        if is_capped and pressure + found["choke_pressure_drop"] < _BESIDE[-1] * pressure:
-            wellheads = [share * pressure for share in _BELOW]
-        else:
-            wellheads = [share * pressure for share in _BESIDE]
+        pressure = (own.get("streams", {}).get("wellhead") or end["outlet"])["pressure"]
+        wellheads = _usual_wellheads(single, pressure, end)
+    own, has_reservoir = own if own.get("mass_flow") else {}, bool(network.reservoirs)
     stored = _reservoir_pressure(single)
     levels: list[float | None] = [*reservoirs] or [stored]
     curves = []
     for reservoir, wellhead in product(levels, wellheads):
-        bench = Bench(_at(single, wellhead, reservoir if reservoirs else None, temperature))
+        well = CutWell(
+            at_pressures(single, wellhead, reservoir if reservoirs else None, temperature)
+        )
         is_own = bool(own) and not temperature and _is_same(reservoir, stored)
         is_own = is_own and _is_same(wellhead, own["streams"]["wellhead"]["pressure"])
-        curves.append(curve := _Curve(wellhead, reservoir, bench, bench.scan(own.get("mass_flow"))))
-        if single.reservoir:
-            _cross(curve, own if is_own else {})
-    if all(curve.highest is None for curve in curves) and (end := curves[-1].end):
-        raise NoSolution(end.cause, f"{curves[-1].title}, no rate passes. {end}")
+        curves.append(curve := _Curve(wellhead, reservoir, well, well.scan(own.get("mass_flow"))))
+        if has_reservoir:
+            _cross(curve, name, own if is_own else {})
+    if all(curve.highest is None for curve in curves) and (failure := curves[-1].end):
+        raise NoSolution(failure.cause, f"{curves[-1].title}, no rate passes. {failure}")
 
     rates = [crossing["mass_flow"] for curve in curves for crossing in curve.crossings]
     ends = max(curve.highest or 0.0 for curve in curves)
     top = max_rate or min(_RANGE * max(rates, default=np.inf), ends)
     drawn = [_drawn(curve, top, points) for curve in curves]
-    warnings += [text for curve in curves for text in _remarks(curve, bool(single.reservoir))]
+    warnings += [text for curve in curves for text in _remarks(curve, has_reservoir)]
     return NodalAnalysis(
         case,
-        well=name,
-        count=single["well.count"],
+        well=None if network.nodes[name].section else name,
+        count=network.nodes[name]["count"],
         case_point=_operating(own) if own else None,
         curves=drawn,
         warnings=list(dict.fromkeys(warnings)),
@@ -111,51 +109,24 @@ def _is_same(first: float | None, second: float | None) -> bool:
     return abs((first or 0) - (second or 0)) <= _SAME_PRESSURE * (first or 0)
 
 
+def _of_well(result: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    return result["wells"][name] if "wells" in result else result
+
+
+def _usual_wellheads(single: Case, pressure: float, end: Mapping[str, Any]) -> list[float]:
+    """Around the case's own, unless the path's `end` cannot deliver more."""
+    network = network_of(single)
+    can_raise = network.feeds_directly or not network.path[0].has("pressure")
+    can_raise = can_raise or any(unit.direction > 0 for unit in last_setters(single))
+    arriving = end["outlet"]["pressure"] + end.get("pressure_drop", 0.0)
+    shares = _BESIDE if can_raise or arriving >= _BESIDE[-1] * pressure else _BELOW
+    return [share * pressure for share in shares]
+
+
 def _reservoir_pressure(single: Case) -> float | None:
-    if not single.reservoir or single.reservoir.pressure:
-        return single["reservoir.pressure"]
-    return float((_model := construct(single)).fs.reservoir.fill(0.0, 0.0))
-
-
-def _well_alone(
-    case: Case, name: str | None, manifold: Mapping[str, Any] | None, temperature: float | None
-) -> Case:
-    """The case of one well. That of a hub draws the manifold's stream, as the hub runs."""
-    if not (name or temperature):
-        return case
-    hub = hub_of(case)
-    document = (hub.wells[name].case if hub and name else case).to_dict()
-    source = {"pressure": case.source.pressure, "temperature": temperature}
-    if manifold and not temperature:
-        state = "vapor_fraction" if manifold["phase"] == "two-phase" else "temperature"
-        source = {key: manifold[key] for key in ("pressure", state)}
-    kept = {key: document.get(key) for key in ("name", "fluid", "well", "completion", "reservoir")}
-    changes = {f"source.{key}": as_written(f"source.{key}", x) for key, x in source.items()}
-    return load_case(kept, changes | {RATE: "1 kg/s", "well.wellhead_pressure": None})
-
-
-def _at(case: Case, wellhead: float, reservoir: float | None, temperature: float | None) -> Case:
-    """The case in which these pressures decide the rate."""
-    pressure = as_written("source.pressure", wellhead)
-    changes = {"well.wellhead_pressure": pressure, "injection_pump.outlet_pressure": None}
-    if is_fed_directly(case) and (temperature or wellhead > case.source.pressure):
-        changes["source.pressure"] = pressure
-        if case.source.temperature is None:
-            changes |= _boiling_source(case, wellhead)
-    if reservoir:
-        changes |= held_at("reservoir.pressure", reservoir)
-    return case.updated(changes | ({RATE: None} if case.reservoir else {}))
-
-
-def _boiling_source(case: Case, pressure: float) -> dict[str, Any]:
-    """At a higher pressure it keeps its enthalpy, where its temperature would condense it all."""
-    fluid, source = Fluid(case.fluid.composition, case.fluid.model), case.source
-    enthalpy = fluid.state(pressure=source.pressure, vapor_fraction=source.vapor_fraction).enthalpy
-    state = fluid.state(pressure=pressure, enthalpy=enthalpy)
-    if state.phase == "two-phase":
-        return {"source.vapor_fraction": state.vapor_fraction}
-    temperature = as_written("source.temperature", state.temperature)
-    return {"source.vapor_fraction": None, "source.temperature": temperature}
+    for node in network_of(single).reservoirs:
+        return node["pressure"] or float(assemble(single).reservoirs[0].block.fill(0.0, 0.0))
+    return None
 
 
 def _operating(found: Mapping[str, Any]) -> dict[str, Any]:
@@ -167,19 +138,19 @@ def _operating(found: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _cross(curve: _Curve, own: Mapping[str, Any]) -> None:
+def _cross(curve: _Curve, name: str, own: Mapping[str, Any]) -> None:
     """`own` is the case's result, if it lies on this curve."""
-    crossings = list(curve.bench.crossings())
+    crossings = list(curve.well.crossings())
     if own:
         rate = own["mass_flow"]
         near = [pair for pair in crossings if abs(pair[0] - rate) < _SAME_RATE * rate]
         crossings = [pair for pair in crossings if pair not in near]
         # It can be the curve's very end, where the pipeline has no pressure to spare.
-        is_stable = near[0][1] if near else curve.bench.has_surplus(0.98 * rate)
+        is_stable = near[0][1] if near else curve.well.has_surplus(0.98 * rate)
         curve.crossings.append(_operating(own) | {"stable": is_stable})
     for rate, is_stable in crossings:
         try:
-            found = _operating(curve.bench.operating_point(rate).to_dict())
+            found = _operating(_of_well(curve.well.operating_point(rate).to_dict(), name))
             if abs(found["mass_flow"] - rate) > _SAME_RATE * rate:
                 raise NoSolution("not converged", "The curves are too close to parallel there.")
             curve.crossings.append(found | {"stable": is_stable})
@@ -198,7 +169,7 @@ def _drawn(curve: _Curve, top: float, count: int) -> dict[str, Any]:
         rates = (last * np.linspace(0, 1, count + 1)[1:] ** 1.5).tolist()
         if curve.end and curve.end.cause in TOO_LOW:
             rates += [x for share in _TOWARDS_THE_END if (x := share * curve.highest) < last]
-    points = [point for rate in set(rates) if (point := curve.bench.point(rate))]
+    points = [point for rate in set(rates) if (point := curve.well.point(rate))]
     points += [
         {"mass_flow": crossing["mass_flow"]}
         | dict.fromkeys(_BOTH_CURVES, crossing["bottomhole_pressure"])
@@ -221,7 +192,7 @@ def _remarks(curve: _Curve, has_reservoir: bool) -> Iterator[str]:
     if curve.highest is None:
         yield f"{curve.title}, no rate passes. {curve.end}"
     elif has_reservoir and not any(crossing["stable"] for crossing in curve.crossings):
-        if curve.bench.has_surplus(curve.bench.highest or 0.0):
+        if curve.well.has_surplus(curve.well.highest or 0.0):
             yield (
                 f"{curve.title}, the rock would take more than the {curve.highest:.4g} kg/s that "
                 f"pass. {curve.end or ''}".strip()

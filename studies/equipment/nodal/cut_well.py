@@ -12,46 +12,37 @@ from typing import Any
 
 from scipy.optimize import minimize_scalar
 
-from ....flowsheet import ducts, rotors
-from ....flowsheet.initialization import marching
+from ....flowsheet.assembly import assemble
 from ....flowsheet.case.case import Case
-from ....flowsheet.completion import back_pressure
-from ....flowsheet.layout import present
+from ....flowsheet.initialization.marching import arrival, supply
+from ....flowsheet.initialization.shooting import TOO_FAST, TOO_LOW, Shots
+from ....flowsheet.initialization.start import (
+    HIGHEST_FLUX,
+    LOWEST_RATE,
+    fill,
+    into_the_reservoir,
+    to_the_end,
+)
+from ....flowsheet.mesh_error import disagreement, stream_table
+from ....flowsheet.model import Flowsheet
 from ....flowsheet.results.readout import read
 from ....flowsheet.results.result import Result
-from ....flowsheet.initialization.shooting import Shots
-from ....flowsheet.solver import IpoptSolver
-from ....flowsheet.solving import (
-    REFINEMENTS,
-    construct,
-    disagreement,
-    run,
-    solve_refined,
-    stream_table,
-)
-from ....units.stream import Stream
+from ....flowsheet.solving import REFINEMENTS, converge, run
 from ....units.errors import NoSolution
+from ....units.numerics.bisection import edge
+from ....units.stream import Stream
 
 _NOW = 0.0
-_HIGHEST_FLUX, _LOWEST_FLUX = 1e5, 20.0  # kg/m²/s
-_LOWEST_RATE, _RATIO, _SAME_RATE = 1e-3, 1.5, 1e-3
+_LOWEST_FLUX = 20.0  # kg/m²/s
+_RATIO, _SAME_RATE = 1.5, 1e-3
 
 
-class Bench:
+class CutWell:
     """`case` gives the wellhead pressure. Marching locates things, and Ipopt then solves them."""
 
     def __init__(self, case: Case) -> None:
-        self._model = cache(lambda refinement: construct(case, None, refinement))
-        self._solvers = {refinement: IpoptSolver() for refinement in REFINEMENTS}
+        self._sheet = cache(lambda refinement: assemble(case, None, refinement))
         self._shots: dict[float, float | NoSolution] = {}
-
-    def _march(self, fs: Any, rate: float, keep: bool) -> Stream:
-        fs.source.properties_out[_NOW].flow_mass.fix(rate)
-        stream = marching.to_choke(fs, _NOW, marching.transport(fs, _NOW, keep))
-        stream = fs.choke.march(_NOW, stream)
-        marching.check_directions(fs, _NOW)
-        rotors.check(fs, _NOW)
-        return marching.through(fs.well, _NOW, stream, keep)
 
     def surplus(self, rate: float) -> float:
         """What the tubing delivers, less what the rock needs. Raises NoSolution."""
@@ -64,13 +55,12 @@ class Bench:
 
     def _shot(self, rate: float) -> float | NoSolution:
         if rate not in self._shots:
-            fs = self._model(1).fs
+            sheet = self._sheet(1)
             try:
-                bottom = self._march(fs, rate, keep=False)
-                self._shots[rate] = bottom.pressure
-                for reservoir in present(fs, "reservoir"):
-                    pressure = reservoir.fill(_NOW, rate)
-                    self._shots[rate] = marching.surplus(fs, _NOW, bottom, pressure)
+                bottom = _march(sheet, rate, keep=False)
+                self._shots[rate] = (
+                    sheet.wells[0].surplus(_NOW, bottom) if sheet.reservoirs else bottom.pressure
+                )
             except NoSolution as failure:
                 self._shots[rate] = failure
         return self._shots[rate]
@@ -88,21 +78,18 @@ class Bench:
 
         If none passes, that is the reason at the `known` rate, or at a usual one.
         """
-        area = ducts.tubing_area(self._model(1).fs.well)
-        rate, lowest = _HIGHEST_FLUX * area, _LOWEST_FLUX * area
+        area = self._sheet(1).wells[0].flow_area
+        rate, lowest = HIGHEST_FLUX * area, _LOWEST_FLUX * area
         for share in (0.98, 1.02) if known else ():
             self._shot(share * (known or 0))
-        while rate > lowest or (rate > _LOWEST_RATE and not any(x > 0 for _, x in self._flowing())):
+        while rate > lowest or (rate > LOWEST_RATE and not any(x > 0 for _, x in self._flowing())):
             self._shot(rate)
             rate /= _RATIO
         if not (good := self.highest):
             return self._failure(known or 50 * lowest)
         if (bad := min((rate for rate in self._shots if rate > good), default=None)) is None:
             return None
-        while bad - good > _SAME_RATE * good:
-            middle = (good + bad) / 2
-            good, bad = (good, middle) if self._failure(middle) else (middle, bad)
-        return self._failure(bad)
+        return self._failure(edge(lambda x: not self._failure(x), good, bad, _SAME_RATE * good)[1])
 
     def _failure(self, rate: float) -> NoSolution | None:
         return found if isinstance(found := self._shot(rate), NoSolution) else None
@@ -123,59 +110,74 @@ class Bench:
     def crossings(self) -> Iterator[tuple[float, bool]]:
         """The rate of each, and whether it is stable: whether a higher rate would fall short."""
         self._look_between()
-        shots = Shots(self.surplus, marching.TOO_FAST)
+        shots = Shots(self.surplus, TOO_FAST)
         for low, high in pairwise(sorted(self._shots)):
             # Close to choking, the bottomhole pressure plunges, and may cross on its way.
             ends = (self._failure(rate) for rate in (low, high))
-            if any(end and end.cause not in marching.TOO_LOW for end in ends):
+            if any(end and end.cause not in TOO_LOW for end in ends):
                 continue
             is_stable, is_short = shots.at(low) >= 0, shots.at(high) < 0
             if is_stable == is_short:
-                rate, failure = shots.between(*((high, low) if is_stable else (low, high)))
+                rate, failure, _ = shots.between(*((high, low) if is_stable else (low, high)))
                 if not failure:
                     yield rate, is_stable
 
-    def _guessed(self, refinement: int, rate: float, is_cut: bool) -> Any:
-        fs = (model := self._model(refinement)).fs
-        bottom = self._march(fs, rate, keep=True)
-        for reservoir in present(fs, "reservoir"):
-            reservoir.march(_NOW, bottom)
-            back_pressure(fs, _NOW, Stream.of(reservoir.properties_in[_NOW]), keep=True)
-            link = fs.component(f"to_{_rock(fs).local_name}_expanded").pressure_equality
-            link.deactivate() if is_cut else link.activate()
-            fs.source.properties_out[_NOW].flow_mass.fixed = is_cut
-        return model
+    def _initialized(self, refinement: int, rate: float, is_cut: bool) -> Flowsheet:
+        bottom = _march(sheet := self._sheet(refinement), rate, keep=True)
+        if sheet.reservoirs:
+            into_the_reservoir(sheet, _NOW, bottom)
+            _cut(sheet).deactivate() if is_cut else _cut(sheet).activate()
+            sheet.rate(_NOW).fixed = is_cut
+        return sheet
 
     def operating_point(self, rate: float) -> Result:
         """The simulation that starts from this rate."""
-        model, warnings = solve_refined(lambda refinement: self._guessed(refinement, rate, False))
-        return read(model)._with(warnings=warnings)
+        sheet, warnings = converge(lambda refinement: self._initialized(refinement, rate, False))
+        return read(sheet)._with(warnings=warnings)
 
     def point(self, rate: float) -> dict[str, Any] | None:
         """Both curves at one rate, or None if no mesh gives what marching confirms."""
         for refinement in REFINEMENTS[:3]:
             try:
-                marched = stream_table(model := self._guessed(refinement, rate, True))
+                marched = stream_table(sheet := self._initialized(refinement, rate, True))
             except NoSolution:
                 return None
             with suppress(NoSolution):
-                run(model, self._solvers[refinement], options={"max_iter": 30})
-                if disagreement(marched, stream_table(model)) <= 1:
-                    return _point(model.fs, rate)
+                run(sheet, options={"max_iter": 30})
+                if disagreement(marched, stream_table(sheet)) <= 1:
+                    return _point(sheet, rate)
         return None
 
 
-def _rock(fs: Any) -> Any:
-    return present(fs, "perforations", "near_well", "reservoir")[0]
+def _march(sheet: Flowsheet, rate: float, keep: bool) -> Stream:
+    """To the bottom of the tubing."""
+    sheet.rate(_NOW).fix(rate)
+    wellhead = sheet.wells[0].state("wellhead", _NOW).pressure.value
+    stream = supply(sheet, _NOW, arrival(sheet, _NOW, keep), wellhead, keep)
+    sheet.check_rotors(_NOW)
+    fill(sheet, _NOW)
+    return to_the_end(sheet, _NOW, stream, keep)
 
 
-def _point(fs: Any, rate: float) -> dict[str, Any]:
-    top, bottom = (Stream.of(end[_NOW]) for end in (fs.well.properties_in, fs.well.properties_out))
-    needed = _rock(fs).properties_in[_NOW].pressure.value if present(fs, "reservoir") else None
+def _rock(sheet: Flowsheet) -> Any:
+    """The block that the tubing feeds."""
+    return [*sheet.wells[0].block.rock, sheet.reservoirs[0].block][0]
+
+
+def _cut(sheet: Flowsheet) -> Any:
+    """The equation that gives tubing and rock one pressure."""
+    well, rock = sheet.wells[0].block, _rock(sheet)
+    arc = rock.parent_block().component(f"to_{rock.local_name}_expanded")
+    return well.back_pressure if arc is None else arc.pressure_equality
+
+
+def _point(sheet: Flowsheet, rate: float) -> dict[str, Any]:
+    top, bottom = (Stream.of(sheet.wells[0].state(at, _NOW)) for at in ("wellhead", "bottomhole"))
+    needed = _rock(sheet).properties_in[_NOW].pressure.value if sheet.reservoirs else None
     return {
         "mass_flow": float(rate),
         "tubing_pressure": float(bottom.pressure),
         "injectivity_pressure": needed and float(needed),
-        "wellhead_temperature": fs.fluid.temperature.number(*top[1:]),
-        "bottomhole_temperature": fs.fluid.temperature.number(*bottom[1:]),
+        "wellhead_temperature": sheet.fluid.temperature.number(*top[1:]),
+        "bottomhole_temperature": sheet.fluid.temperature.number(*bottom[1:]),
     }

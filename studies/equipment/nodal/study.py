@@ -1,23 +1,20 @@
 """Nodal analysis, with the node at the bottom of the tubing."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ....flowsheet.case import keys
-from ....flowsheet.case.case import Case, hub_of
-from ....flowsheet.case.files import load_case, stream_of
-from ....flowsheet.case.sections import RATE
+from ....flowsheet.case.case import Case, network_of
+from ....flowsheet.case.files import CaseLike, load_case
+from ....flowsheet.case.fluid import stream_of
 from ....flowsheet.errors import CaseError, nearest
+from ....flowsheet.inputs import fields as f
 from .result import NodalAnalysis
-
-if TYPE_CHECKING:
-    from ....flowsheet.solving import CaseLike
 
 MOST_POINTS, MOST_CURVES = 500, 60
 
 
 def nodal_analysis(
-    case: "CaseLike",
+    case: CaseLike,
     wellhead_pressures: Iterable[float | str] = (),
     *,
     well: str | None = None,
@@ -26,7 +23,7 @@ def nodal_analysis(
     max_rate: float | str | None = None,
     points: int = 16,
 ) -> NodalAnalysis:
-    """Tubing and injectivity curves of a case's well, or of a hub's named `well`.
+    """Tubing and injectivity curves of a case's sole well, or of the `well` that is named.
 
     Quantities are SI numbers or text such as "80 bar". The wellhead pressures are by default the
     case's own and two beside it. A `wellhead_temperature` takes the place of all that lies
@@ -35,13 +32,13 @@ def nodal_analysis(
     case = load_case(case)
     with stream_of(case.to_dict()):
         name = _well_named(case, well)
-        wellheads = _read("wellhead pressure", "well.wellhead_pressure", wellhead_pressures)
-        reservoirs = _read("reservoir pressure", "reservoir.pressure", reservoir_pressures)
-        temperatures = _read("wellhead temperature", "source.temperature", wellhead_temperature)
-        rates = _read("highest rate", RATE, max_rate)
+        wellheads = _read("wellhead pressure", f.Pressure, wellhead_pressures)
+        reservoirs = _read("reservoir pressure", f.Pressure, reservoir_pressures)
+        temperatures = _read("wellhead temperature", f.Temperature, wellhead_temperature)
+        rates = _read("highest rate", f.MassFlow, max_rate)
         if 0 in rates:
             raise CaseError("the highest rate must be above zero: raise it")
-        if reservoirs and not (case.reservoir or name):
+        if reservoirs and not network_of(case).reservoirs:
             raise CaseError("a reservoir pressure needs a [reservoir]: add one")
         if not (isinstance(points, int) and 2 <= points <= MOST_POINTS):
             raise CaseError(f"points = {points}: give a whole number from 2 to {MOST_POINTS}")
@@ -54,22 +51,23 @@ def nodal_analysis(
         return analysed(case, name, wellheads, reservoirs, temperature, highest, points)
 
 
-def _well_named(case: Case, name: str | None) -> str | None:
-    if not (hub := hub_of(case)):
-        if not case.well:
-            raise CaseError("[well] is missing: a nodal analysis needs one")
-        if name is not None:
-            raise CaseError(f'the case lists no [wells], so it has no well "{name}": name none')
-        return None
-    if name is None and len(hub.wells) > 1:
-        raise CaseError(f"the case has several wells: name one of {', '.join(hub.wells)} (--well)")
-    if name is not None and name not in hub.wells:
-        raise CaseError(f'the case has no well "{name}"; {nearest(name, hub.wells)}')
-    return name or next(iter(hub.wells))
+def _well_named(case: Case, name: str | None) -> str:
+    wells = [node for node in network_of(case).wells if node.has("depth")]
+    if not wells:
+        lack = "[well] is missing" if case.source else "the case has no well"
+        raise CaseError(f"{lack}: a nodal analysis needs one")
+    if name is not None and wells[0].section:
+        raise CaseError(f'the case lists no [wells], so it has no well "{name}": name none')
+    names = [node.name for node in wells]
+    if name is None and names[1:]:
+        raise CaseError(f"the case has several wells: name one of {', '.join(names)} (--well)")
+    if name is not None and name not in names:
+        raise CaseError(f'the case has no well "{name}"; {nearest(name, names)}')
+    return name or names[0]
 
 
-def _read(what: str, key: str, given: Any) -> list[float]:
-    quantity, found = keys.quantities()[key], set()
+def _read(what: str, kind: Any, given: Any) -> list[float]:
+    quantity, found = f.quantity_of(kind), set()
     is_one = isinstance(given, str) or not isinstance(given, Iterable)
     for entry in [] if given is None else [given] if is_one else given:
         try:

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ....flowsheet.nodes import centrifugal as rotors
-from ....flowsheet.case.case import Case
+from ....flowsheet.case.case import Case, network_of
 from ....flowsheet.case.files import load_case
-from ....flowsheet.case.keys import quantities
 from ....flowsheet.errors import CaseError
-from ....flowsheet.inputs.fields import Quantity
+from ....flowsheet.inputs.fields import Pressure, Quantity, quantity_of
 from ....flowsheet.inputs.quantities import NUMBER
+from ....flowsheet.nodes.machine import Machine
+from ....flowsheet.nodes.registry import units_of
+from ....flowsheet.released import result_name
 from ....properties.catalog import checked_composition
 
 IMPURITIES = ("N2", "H2", "CO", "CH4")
@@ -34,7 +35,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def target_pressure(given: Any) -> float:
-    return read("pressure", given, quantities()["compression.outlet_pressure"])
+    return read("pressure", given, quantity_of(Pressure))
 
 
 def speed_factors(given: Iterable[Any]) -> list[float]:
@@ -43,25 +44,33 @@ def speed_factors(given: Iterable[Any]) -> list[float]:
     return factors
 
 
+def centrifugal(case: Case) -> dict[str, Machine]:
+    """The case's centrifugal machines, by their names in a result."""
+    machines = (unit for unit in units_of(network_of(case)) if isinstance(unit, Machine))
+    return {result_name(unit.node): unit for unit in machines if unit.is_centrifugal}
+
+
+def caveats(case: Case) -> list[str]:
+    return [text for machine in centrifugal(case).values() for text in machine.caveats()]
+
+
 def case_with_rotor(case: Any) -> Case:
-    loaded = load_case(case)
-    if not rotors.centrifugal(loaded):
-        raise CaseError(
-            'the case has no centrifugal machine: set compression.model = "centrifugal"'
-        )
+    if not centrifugal(loaded := load_case(case)):
+        key = "compression.model" if loaded.source else "a machine's model"
+        raise CaseError(f'the case has no centrifugal machine: set {key} = "centrifugal"')
     return loaded
 
 
 def chosen_stage(case: Case, machine: str | None, stage: int | None) -> tuple[str, int]:
     """By default the first centrifugal machine, and its last stage."""
-    sections = rotors.centrifugal(case)
-    machine = (machine or sections[0]).replace("-", "_")
-    if machine not in sections:
-        raise CaseError(f'machine "{machine}" is not centrifugal here: use {" or ".join(sections)}')
-    count = case["compression.stages"] if machine == "compression" else 1
+    machines = centrifugal(case)
+    machine = machine or next(iter(machines))
+    if machine not in machines and (machine := machine.replace("-", "_")) not in machines:
+        raise CaseError(f'machine "{machine}" is not centrifugal here: use {" or ".join(machines)}')
+    count, table = machines[machine].stage_count, machines[machine].node.table
     stage = count if stage is None else stage
     if stage not in range(1, count + 1):
-        raise CaseError(f"stage {stage}: the stages of [{machine}] count from 1 to {count}")
+        raise CaseError(f"stage {stage}: the stages of [{table}] count from 1 to {count}")
     return machine, int(stage)
 
 

@@ -3,26 +3,28 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ....flowsheet import rotors
 from ....flowsheet.case.case import Case
+from ....flowsheet.design.sizing import for_hardest_duty, matched
+from ....flowsheet.nodes.centrifugal import described
 from ....properties import Fluid
 from ....properties.errors import PropertyError
-from ....units.stream import Stream, located
 from ....units.centrifugal.matching import Matcher, Point
 from ....units.errors import NoSolution
-from ....flowsheet.design.sizing import for_hardest_duty, matched
+from ....units.stream import Stream, located
+from .inputs import caveats, centrifugal
 from .result import RotorStudy
 
 Row = dict[str, Any]
 
 
-class Bench:
+class IsolatedStage:
     """The stage as it runs at the case's first time point."""
 
     def __init__(self, case: Case, machine: str, stage: int) -> None:
         self.case, self.machine, self.stage = case, machine, stage
-        model = matched(for_hardest_duty(case))
-        unit = rotors.stages(model.fs, self.machine)[stage - 1][2]
+        machines = centrifugal(case)
+        sheet = matched(for_hardest_duty(case), (each.name for each in machines.values()))
+        unit = sheet.units[machines[machine].name].rotors[stage - 1]
         if unit.is_idle(0.0):
             message = f"The {unit.label} is idle at the start, so it has no duty to study."
             raise NoSolution("out of range", f"{message} Raise the pressure that it delivers.")
@@ -60,7 +62,7 @@ class Bench:
             return {"status": error.cause, "failure": str(error)}
         except PropertyError as error:
             return {"status": "out of range", "failure": f"No fluid state exists: {error}."}
-        row = rotors.described(point)
+        row = described(point)
         row |= {"outlet_temperature": outlet.temperature, "outlet_phase": outlet.phase}
         row["eye_phase"] = eye.phase
         return {"status": "solved" if row["surge_margin"] > -1e-9 else "surge", **row}
@@ -81,5 +83,5 @@ class Bench:
             operating_point=self.row(lambda: self.point),
             rows=rows,
             **data,
-            warnings=[*rotors.model_warnings(self.case), *notes],
+            warnings=[*caveats(self.case), *notes],
         )

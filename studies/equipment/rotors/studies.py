@@ -15,15 +15,16 @@ from ....flowsheet.errors import CaseError
 from ....properties.errors import PropertyError
 from ....units.centrifugal.options import DIMENSIONS, Impeller
 from ....units.errors import NoSolution
+from ....units.numerics.bisection import edge
 from . import DEFAULT_CASE, inputs
 from .result import RotorStudy
 
 if TYPE_CHECKING:
     from ....flowsheet.case.case import Case
-    from ....flowsheet.solving import CaseLike
+    from ....flowsheet.case.files import CaseLike
     from ....properties import Fluid
     from ....units.centrifugal.matching import Point
-    from .isolated_stage import Bench, Row
+    from .isolated_stage import IsolatedStage, Row
 
 _LENGTHS = [name for name in DIMENSIONS if not name.endswith("angle")]
 # The dimensions that each way to a higher pressure multiplies.
@@ -37,12 +38,13 @@ def size_rotors(case: CaseLike) -> RotorStudy:
     The study's `case` has the generated dimensions written in, so another duty cannot move them.
     """
     given = inputs.case_with_rotor(case)
-    from ....flowsheet import rotors
     from ....flowsheet.design.sizing import sized
 
-    built, model = sized(given)
-    rows = rotors.read(model.fs, 0.0)
-    warnings = [*rotors.warnings(model.fs), *_stalled(rows)]
+    built, sheet = sized(given)
+    machines = [unit for unit in sheet.path if unit.rotors]
+    rows = [row for unit in machines for row in unit.rotor_rows(0.0)]
+    warnings = [text for unit in machines for text in (*unit.caveats(), *unit.warnings())]
+    warnings += _stalled(rows)
     return RotorStudy(built, "size", rows=rows, warnings=warnings)
 
 
@@ -52,11 +54,11 @@ def _stalled(rows: list[Row]) -> Iterator[str]:
             yield f"Stage {row['stage']} of [{row['machine']}] is beyond the surge line."
 
 
-def _bench(case: Case, machine: str | None, stage: int | None) -> Bench:
+def _isolated(case: Case, machine: str | None, stage: int | None) -> IsolatedStage:
     chosen = inputs.chosen_stage(case, machine, stage)
-    from .isolated_stage import Bench
+    from .isolated_stage import IsolatedStage
 
-    return Bench(case, *chosen)
+    return IsolatedStage(case, *chosen)
 
 
 def rotor_map(
@@ -69,22 +71,22 @@ def rotor_map(
 ) -> RotorStudy:
     """A stage's performance from surge to choke, at multiples of its own speed."""
     factors, count = inputs.speed_factors(speeds), inputs.read("points", points, inputs.POINTS)
-    bench = _bench(inputs.case_with_rotor(case), machine, stage)
-    bench.matcher()  # refuses a suction of two phases
+    rotor = _isolated(inputs.case_with_rotor(case), machine, stage)
+    rotor.matcher()  # refuses a suction of two phases
     rows, notes = [], []
     for factor in factors:
-        at = partial(_at_flow, bench, factor)
-        if ends := _stable_range(at, factor * bench.point.inlet.flow):
+        at = partial(_at_flow, rotor, factor)
+        if ends := _stable_range(at, factor * rotor.point.inlet.flow):
             rows += [at(flow) for flow in np.linspace(*ends, int(count)).tolist()]
         else:
             notes.append(f"At {factor:g} times its speed, the stage has no stable flow.")
     if not rows:
         raise NoSolution("surge", f"{notes[0]} Choose other speeds.")
-    return bench.result("map", rows, *notes)
+    return rotor.result("map", rows, *notes)
 
 
-def _at_flow(bench: Bench, factor: float, flow: float) -> Row:
-    row = bench.row(lambda: bench.matcher(flow=flow).at_speed(factor * bench.speed))
+def _at_flow(rotor: IsolatedStage, factor: float, flow: float) -> Row:
+    row = rotor.row(lambda: rotor.matcher(flow=flow).at_speed(factor * rotor.speed))
     return {"speed_factor": factor, "mass_flow": flow, **row}
 
 
@@ -96,21 +98,18 @@ def _stable_range(at: Any, typical: float) -> tuple[float, float] | None:
     if (inside := next(filter(is_stable, trials), None)) is None:
         return None
 
-    def edge(good: float, step: float) -> float:
+    def end(good: float, step: float) -> float:
         while is_stable(bad := good * step):
             good = bad
-        while abs(bad - good) > _EDGE * good:
-            middle = (good + bad) / 2
-            good, bad = (middle, bad) if is_stable(middle) else (good, middle)
-        return good
+        return edge(is_stable, good, bad, _EDGE * min(good, bad))[0]
 
-    return edge(inside, 1 / 1.5), edge(inside, 1.5)
+    return end(inside, 1 / 1.5), end(inside, 1.5)
 
 
-def _fluids(bench: Bench, streams: dict[str, Any]) -> Iterator[tuple[Row, Fluid]]:
+def _fluids(rotor: IsolatedStage, streams: dict[str, Any]) -> Iterator[tuple[Row, Fluid]]:
     for name, composition in streams.items():
         try:
-            fluid = bench.fluid_of(composition)
+            fluid = rotor.fluid_of(composition)
             limits = {key: getattr(fluid, key) for key in ("critical_pressure", "cricondenbar")}
         except (PropertyError, ValueError) as error:
             raise CaseError(f"the stream with {name}: {error}") from None
@@ -132,19 +131,19 @@ def rotor_impurities(
     """
     given, factors = inputs.case_with_rotor(case), inputs.speed_factors(speeds)
     streams = inputs.streams(given, impurities, fractions)
-    bench, rows = _bench(given, machine, stage), []
+    rotor, rows = _isolated(given, machine, stage), []
 
     def find(fluid: Fluid, flow: float, factor: float) -> Point:
-        return bench.matcher(fluid, flow).at_speed(factor * bench.speed)
+        return rotor.matcher(fluid, flow).at_speed(factor * rotor.speed)
 
-    for stream, fluid in _fluids(bench, streams):
+    for stream, fluid in _fluids(rotor, streams):
         for factor in factors:
-            flow = factor * bench.point.inlet.flow
-            row = bench.row(partial(find, fluid, flow, factor), fluid)
+            flow = factor * rotor.point.inlet.flow
+            row = rotor.row(partial(find, fluid, flow, factor), fluid)
             if "failure" not in row:
                 row["above_critical"] = row["outlet_pressure"] > stream["critical_pressure"]
             rows.append({**stream, "speed_factor": factor, "mass_flow": flow, **row})
-    return bench.result("impurities", rows, *_notes(rows))
+    return rotor.result("impurities", rows, *_notes(rows))
 
 
 def resize_or_speed(
@@ -159,26 +158,26 @@ def resize_or_speed(
     """Reach an outlet pressure by speed, by scaling every length, or by the diameter alone."""
     given, target = inputs.case_with_rotor(case), inputs.target_pressure(pressure)
     streams = inputs.streams(given, impurities, fractions)
-    bench, rows = _bench(given, machine, stage), []
-    if target <= bench.suction.pressure * (1 + 1e-4):
+    rotor, rows = _isolated(given, machine, stage), []
+    if target <= rotor.suction.pressure * (1 + 1e-4):
         raise CaseError(
-            f'pressure "{target / 1e5:g} bar" is not above the suction of the {bench.label}, '
-            f"{bench.suction.pressure / 1e5:.5g} bar: raise it"
+            f'pressure "{target / 1e5:g} bar" is not above the suction of the {rotor.label}, '
+            f"{rotor.suction.pressure / 1e5:.5g} bar: raise it"
         )
-    tip_speed = bench.point.line.outlet.blade
+    tip_speed = rotor.point.line.outlet.blade
 
     def find(fluid: Fluid, names: list[str]) -> Point:
         def vary(tip: float) -> tuple[Impeller, float]:
             factor = tip / tip_speed
-            sizes = {name: factor * getattr(bench.impeller, name) for name in names}
-            return bench.impeller._replace(**sizes), bench.speed * (1 if names else factor)
+            sizes = {name: factor * getattr(rotor.impeller, name) for name in names}
+            return rotor.impeller._replace(**sizes), rotor.speed * (1 if names else factor)
 
-        return bench.matcher(fluid).to_pressure(target, vary)
+        return rotor.matcher(fluid).to_pressure(target, vary)
 
     pure: dict[str, Row] = {}
-    for stream, fluid in _fluids(bench, streams):
+    for stream, fluid in _fluids(rotor, streams):
         found = {
-            key: bench.row(partial(find, fluid, names), fluid) for key, names in ROUTES.items()
+            key: rotor.row(partial(find, fluid, names), fluid) for key, names in ROUTES.items()
         }
         pure = pure or found
         for route, row in found.items():
@@ -189,7 +188,7 @@ def resize_or_speed(
                 if "failure" not in pure[route]:
                     row["over_pure"] = _growth(row, pure[route])
             rows.append({**stream, "route": route, **row})
-    return bench.result("resize", rows, *_notes(rows), target_pressure=target)
+    return rotor.result("resize", rows, *_notes(rows), target_pressure=target)
 
 
 def _growth(row: Row, base: Row) -> dict[str, float]:

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any, get_args
+from typing import Any
 
-from ....flowsheet.case.case import Case, hub_of, quoted
+from ....flowsheet.case.case import Case, network_of
 from ....flowsheet.case.files import load_case
 from ....flowsheet.errors import CaseError
 from ....flowsheet.inputs import fields
 from ....flowsheet.inputs.quantities import LENGTH
+from ....flowsheet.network import Node
 from .tables import is_published
 
-PRESSURE: fields.Quantity = get_args(fields.Pressure)[1]
+PRESSURE = fields.quantity_of(fields.Pressure)
 SEGMENT = fields.Quantity(LENGTH, least=0.5, most=1000)
-_TEMPERATURE: fields.Quantity = get_args(fields.Temperature)[1]
+_TEMPERATURE = fields.quantity_of(fields.Temperature)
 _DEPTH = fields.Quantity(LENGTH, least=0)
 
 # One temperature, or (depth, temperature) points.
@@ -22,14 +23,20 @@ Points = list[tuple[float, float]]
 
 
 def case_with_well(case: Any, flowing: bool = False) -> Case:
-    loaded = load_case(case)
-    if hub_of(loaded):
-        raise CaseError("this study is of one well, and the case lists [wells]: use [well] alone")
-    if not loaded.well:
-        raise CaseError("[well] is missing: add it, with its depth, diameter and roughness")
-    if flowing and loaded.source.mass_flow == 0:
-        raise CaseError(f"{quoted(loaded, 'source.mass_flow')}: this study needs a flow; raise it")
+    network = network_of(loaded := load_case(case))
+    if network.wells[1:]:
+        advice = "lists [wells]: use [well] alone" if loaded.source else "has several: keep one"
+        raise CaseError(f"this study is of one well, and the case {advice}")
+    if not (network.wells and well_of(loaded).has("depth")):
+        lack = "[well] is missing: add it" if loaded.source else "the case has no well: add one"
+        raise CaseError(f"{lack}, with its depth, diameter and roughness")
+    if flowing and network.metered["mass_flow"] == 0:
+        raise CaseError(f"{network.metered.quoted('mass_flow')}: this study needs a flow; raise it")
     return loaded
+
+
+def well_of(case: Case) -> Node:
+    return network_of(case).wells[0]
 
 
 def read(name: str, given: Any, quantity: fields.Quantity) -> float:
@@ -47,7 +54,7 @@ def optional_pressure(name: str, given: Any) -> float | None:
 
 
 def require_opening_pressure(name: str, given: float | None, case: Case) -> None:
-    if not (given or case.reservoir or is_published(case)):
+    if not (given or network_of(case).reservoirs or is_published(case)):
         raise CaseError(
             f"{name} is missing, and there is no [reservoir] to take it from: give the pressure at "
             'which the bottom valve opens, such as "100 bar"'

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....flowsheet.case.case import Case, schedules
-from ....flowsheet.nodes.pipe.routes import route_of
 from ....flowsheet.errors import CaseError
+from ....flowsheet.network import Node
+from ....flowsheet.nodes.pipe.routes import well_route
 from .inputs import Points
 
-CHOKE_DROP, CHOKE_BORE = "well.downhole_choke_pressure_drop", "well.downhole_choke_diameter"
+CHOKE_DROP, CHOKE_BORE = "downhole_choke_pressure_drop", "downhole_choke_diameter"
 _LEVEL = 1e-3  # m; less of a descent is horizontal, and a jump in temperature takes this much
 _SAME_TEMPERATURE = 0.05  # K
 
@@ -28,14 +28,12 @@ class Piece(NamedTuple):
 class Hole:
     """The case's well at the start of its life."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self._route = case, route_of(case, "well")
-        self._depth = case["well.depth"]
+    def __init__(self, well: Node) -> None:
+        self._well, self._route, self._depth = well, well_route(well), well["depth"]
         self._length = self._route.length or self._depth
-        self.scheduled = {k: v[0] for k, v in schedules(case).items() if k.startswith("well.")}
 
-    def _given(self, key: str) -> Any:
-        return self.scheduled.get(key, self._case[key])
+    def _given(self, name: str) -> Any:
+        return self._well.value_at(name, 0.0)
 
     def _depth_at(self, position: float) -> float:
         descent = self._route.descent
@@ -45,40 +43,40 @@ class Hole:
         descent = self._route.descent
         return sorted({0.0, 1.0, *(descent.positions.tolist() if descent else ()), *others})
 
-    def _bore(self, stretch: Any) -> float:
-        return stretch.values.get("diameter", self._case["well.diameter"])
+    def _bore(self, section: Any) -> float:
+        return section.values.get("diameter", self._well["diameter"])
 
     def present(self) -> Iterator[str]:
-        """The keys that make it more than a vertical pipe of the section's bore and roughness."""
+        """The settings that make it more than a vertical pipe of one bore and roughness."""
         if self._route.descent:
-            yield "well.survey" if self._case["well.survey"] else "well.measured_depth"
+            yield "survey" if self._well["survey"] else "measured_depth"
         if any({"diameter", "roughness"} & set(s.values) for s in self._route.sections):
-            yield "well.tubing"
+            yield "tubing"
         yield from (key for key in (CHOKE_DROP, CHOKE_BORE) if self._given(key) is not None)
 
-    def refuse(self, why: str, keys: Iterable[str] | None = None) -> None:
-        """Raise CaseError if any of `keys` is `present`; by default, if any at all is."""
-        if found := [key for key in self.present() if keys is None or key in keys]:
+    def refuse(self, why: str, names: Iterable[str] | None = None) -> None:
+        """Raise CaseError if any of `names` is `present`; by default, if any at all is."""
+        if found := [self._well.key(n) for n in self.present() if names is None or n in names]:
             raise CaseError(f"{' and '.join(found)} cannot be used here: {why}")
 
     def exchanges_heat(self) -> bool:
         return any(
-            s.layers or s.values.get(s.coefficient, self._case[f"well.{s.coefficient}"])
+            s.layers or s.values.get(s.coefficient, self._well[s.coefficient])
             for s in self._route.sections
         )
 
     def pieces(self) -> list[Piece]:
         """For a column at rest, whose state depends on the vertical depth alone."""
         self.refuse("a choke that holds its drop has no state of rest. Remove it", [CHOKE_DROP])
-        descent, stretches = self._route.descent, self._route.sections
+        descent, sections = self._route.descent, self._route.sections
         if descent and (np.maximum.accumulate(descent.values) - descent.values).max() > _LEVEL:
             raise CaseError(
-                "well.survey climbs, and a column at rest could trap gas there: end the well at "
-                "its deepest point, with well.measured_depth"
+                f"{self._well.key('survey')} climbs, and a column at rest could trap gas there: "
+                f"end the well at its deepest point, with {self._well.key('measured_depth')}"
             )
         found = []
-        for start, end in pairwise(self._corners(*(stretch.end for stretch in stretches))):
-            bore = self._bore(next(s for s in stretches if s.end >= end))
+        for start, end in pairwise(self._corners(*(section.end for section in sections))):
+            bore = self._bore(next(s for s in sections if s.end >= end))
             volume = math.pi / 4 * bore**2 * (end - start) * self._length
             top, bottom = self._depth_at(start), self._depth_at(end)
             found.append(Piece(top, bottom if bottom - top > _LEVEL else top, volume))
@@ -90,7 +88,7 @@ class Hole:
             return self._from_profile(self._route.temperature)
         mudline = self._route.mudline
         names = ["surface_temperature", "geothermal_gradient", *["sea_temperature"] * (mudline > 0)]
-        given = {key: self._given(key) for key in (f"well.{name}" for name in names)}
+        given = {self._well.key(name): self._given(name) for name in names}
         missing = [key for key, value in given.items() if value is None]
         if len(missing) == len(given):
             return None
@@ -113,8 +111,8 @@ class Hole:
                 points.append((depth, temperature))
             elif abs(temperature - points[-1][1]) > _SAME_TEMPERATURE:
                 raise CaseError(
-                    f"well.temperature_profile has two temperatures at a vertical depth of "
-                    f"{depth:.0f} m, where a column at rest takes one: list it by vertical_depth, "
-                    "or give the study a temperature"
+                    f"{self._well.key('temperature_profile')} has two temperatures at a vertical "
+                    f"depth of {depth:.0f} m, where a column at rest takes one: list it by "
+                    "vertical_depth, or give the study a temperature"
                 )
         return [*points[:-1], (self._depth, points[-1][1])]

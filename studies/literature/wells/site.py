@@ -6,19 +6,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ....flowsheet.case.case import Case, as_written
+from ....flowsheet.case.case import Case, network_of
+from ....flowsheet.case.fluid import fluid_table
+from ....flowsheet.case.keys import as_written
+from ....flowsheet.case.shorthand import sections_of
 from ....flowsheet.errors import CaseError
+from ....flowsheet.nodes.well import CHOKE_SETTINGS
 from ....flowsheet.results.result import Result
 from ....properties.coverage import has_glide
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....properties.model import State
 from ....units.errors import NoSolution
-from .inputs import Points
+from ...report import reading
+from .inputs import Points, well_of
 from .route import Hole
 from .tables import source_is_wellhead
 
-_OF_THE_FIELD = ("count", "wellhead_pressure")
 _OF_THE_TUBING = ("depth", "diameter", "roughness")
 
 
@@ -48,9 +52,8 @@ class Site:
     """What a case says about its well. The chain is solved only if that is needed to tell."""
 
     def __init__(self, case: Case) -> None:
-        assert case.well
-        self.case, self.section = case, case.well
-        self.depth, self.hole = case.well.depth, Hole(case)
+        self.case, self.node, self._network = case, well_of(case), network_of(case)
+        self.depth, self.hole = self.node["depth"], Hole(self.node)
         self.fluid = Fluid(case.fluid.composition, case.fluid.model)
         self.source_is_wellhead = source_is_wellhead(case)
 
@@ -63,43 +66,37 @@ class Site:
     @cached_property
     def flow(self) -> float:
         """Of one well, at the start of the life."""
-        if self.case.source.mass_flow and not self.case.life:
-            return self.case.source.mass_flow / self.section.count
-        if not (flow := self.solved["mass_flow_per_well"]):
-            raise CaseError("source.mass_flow is zero at the start: this study needs a flow")
+        if (rate := self._network.metered["mass_flow"]) and not self.case.life:
+            return rate / self.node["count"]
+        if not (flow := self.solved["mass_flow"] / self.node["count"]):
+            raise CaseError(
+                f"{self._network.rate_key} is zero at the start: this study needs a flow"
+            )
         return flow
 
     @cached_property
     def head(self) -> State:
         """The state at the flowing wellhead."""
         if not self.source_is_wellhead:
-            stream = self.solved["streams"]["wellhead"]
+            stream = reading.wells(self.solved.to_dict())[0].streams["wellhead"]
             return self.fluid.state(pressure=stream["pressure"], enthalpy=stream["enthalpy"])
-        source = self.case.source
+        names = ("pressure", "temperature", "vapor_fraction")
         try:
-            return self.fluid.state(
-                pressure=source.pressure,
-                temperature=source.temperature,
-                vapor_fraction=source.vapor_fraction,
-            )
+            return self.fluid.state(**{name: self._network.path[0][name] for name in names})
         except PropertyError as error:
             raise no_state(error, 0) from None
 
     @property
     def well(self) -> Well:
-        section = self.section
-        return Well(
-            self.fluid, self.depth, section.diameter, section.roughness, self.flow, self.head
-        )
+        diameter, roughness = self.node["diameter"], self.node["roughness"]
+        return Well(self.fluid, self.depth, diameter, roughness, self.flow, self.head)
 
     @property
     def reservoir_pressure(self) -> float | None:
         """At the start of the life."""
-        if not self.case.reservoir:
-            return None
-        if self.case.reservoir.pressure and not self.case.life:
-            return self.case.reservoir.pressure
-        return self.solved["reservoir_pressure"]
+        for node in self._network.reservoirs:
+            return (not self.case.life and node["pressure"]) or self.solved["reservoir_pressure"]
+        return None
 
     def temperatures_at_rest(self) -> Points:
         """The sea's and rock's, if the case gives them, and otherwise the wellhead's throughout."""
@@ -110,30 +107,30 @@ class Site:
         if is_stepwise and self.hole.exchanges_heat():
             yield (
                 "Only the rigorous wellbore exchanges heat with the rock; the others ignore the "
-                "rock, well.heat_transfer_coefficient and the construction."
+                f"rock, {self.node.key('heat_transfer_coefficient')} and the construction."
             )
-        if is_stepwise and self.section.slip != "none":
-            yield "Only the rigorous wellbore has well.slip; in the others, two phases move as one."
-        if self.section.gauges:
-            yield "This study does not read well.gauges: a run of the case does."
+        if is_stepwise and self.node["slip"] != "none":
+            key = self.node.key("slip")
+            yield f"Only the rigorous wellbore has {key}; in the others, two phases move as one."
+        if self.node["gauges"]:
+            yield f"This study does not read {self.node.key('gauges')}: a run of the case does."
 
     def case_of(self, well: Well) -> dict[str, Any]:
         """A case of this `well` alone, in the same rock."""
-        head, document = well.head, self.case.to_dict()
+        head = well.head
         source = {"mass_flow": well.flow, "pressure": head.pressure}
         if is_saturated(well):
             source["vapor_fraction"] = float(head.vapor_fraction or 0)
         else:
             source["temperature"] = head.temperature
-        tubing = {k: v for k, v in document["well"].items() if k not in _OF_THE_FIELD}
-        for key, start in self.hole.scheduled.items():
-            if (name := key.removeprefix("well.")) not in _OF_THE_FIELD:
-                tubing[name] = as_written(key, start)
+        tubing = sections_of(self.node, None)["well"] | {"count": None}
+        numbers = {name: series[0] for name, series in self.node.schedule.items()}
+        numbers = {name: x for name, x in numbers.items() if name not in CHOKE_SETTINGS}
+        numbers |= {name: getattr(well, name) for name in _OF_THE_TUBING}
         return {
-            "fluid": document.get("fluid", {}) | {"model": well.fluid.model},
-            "source": {key: as_written(f"source.{key}", number) for key, number in source.items()},
-            "well": tubing
-            | {key: as_written(f"well.{key}", getattr(well, key)) for key in _OF_THE_TUBING},
+            "fluid": fluid_table(self.case.to_dict()) | {"model": well.fluid.model},
+            "source": {key: as_written({}, f"source.{key}", x) for key, x in source.items()},
+            "well": tubing | {key: as_written({}, f"well.{key}", x) for key, x in numbers.items()},
         }
 
 

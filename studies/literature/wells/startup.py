@@ -21,6 +21,7 @@ from .inputs import (
     read,
     require_opening_pressure,
     temperature_points,
+    well_of,
 )
 from .isotherm import internal_energy, state_where, volume
 from .methods import DEFAULT_CASE, FLOWING_METHODS, method_named
@@ -54,7 +55,7 @@ def well_filling(
     case = case_with_well(case, flowing=True)
     opening = optional_pressure("opening_pressure", opening_pressure)
     initial = read("initial_pressure", initial_pressure, PRESSURE)
-    points = temperature_points("temperature", temperature, case["well.depth"])
+    points = temperature_points("temperature", temperature, well_of(case)["depth"])
     require_opening_pressure("opening_pressure", opening, case)
     site = Site(case)
     site.hole.refuse("the filling has no drop in pressure on its way. Remove it", [CHOKE_BORE])
@@ -153,7 +154,7 @@ def well_passage(
     case = case_with_well(case, flowing=True)
     method = method_named("method", method, FLOWING_METHODS)
     top = optional_pressure("initial_pressure", initial_pressure)
-    points = temperature_points("temperature", temperature, case["well.depth"])
+    points = temperature_points("temperature", temperature, well_of(case)["depth"])
     site = Site(case)
     if method != "rigorous":
         site.hole.refuse(f"{ONLY_PLAIN}. Remove that, or choose the rigorous method")

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....flowsheet.errors import CaseError
 from .column import BOUNDARY_RESOLUTION, Column
-from .inputs import Temperatures, case_with_well, optional_pressure, temperature_points
+from .inputs import Temperatures, case_with_well, optional_pressure, temperature_points, well_of
 from .methods import DEFAULT_CASE
 from .result import WellStudy, columns, ends
 from .site import Site
@@ -29,7 +29,7 @@ def static_column(
     Numbers are in SI units; text carries its unit.
     """
     case = case_with_well(case)
-    points = temperature_points("temperature", temperature, case["well.depth"])
+    points = temperature_points("temperature", temperature, well_of(case)["depth"])
     top = optional_pressure("wellhead_pressure", wellhead_pressure)
     bottom = optional_pressure("bottomhole_pressure", bottomhole_pressure)
     if top and bottom:

@@ -91,7 +91,7 @@ def well_sensitivity(
     if not chosen:
         raise CaseError(f"methods is empty: name some of {', '.join(METHODS)}")
     site = Site(case)
-    site.hole.refuse("the study varies one bore and one roughness. Remove it", ["well.tubing"])
+    site.hole.refuse("the study varies one bore and one roughness. Remove it", ["tubing"])
     if set(chosen) != {"rigorous"}:
         site.hole.refuse(f"{ONLY_PLAIN}. Remove that, or choose the rigorous method alone")
     well, is_published = site.well, printed.is_published(case)
@@ -114,7 +114,7 @@ def well_sensitivity(
 
 def rigorous_profile(result: Result) -> dict[str, list[Any]]:
     """The flowsheet's wellbore, in the columns of the other methods."""
-    profile = result["profiles"]["well"]
+    profile = [*result["profiles"].values()][-1]
     others = ("distance", "vertical_depth", "velocity", "mach")
     depths = profile.get("vertical_depth", profile["distance"])
     return {"depth": depths} | {k: v for k, v in profile.items() if k not in others}

@@ -3,21 +3,19 @@
 import math
 from typing import NamedTuple
 
-from ....flowsheet.case.case import Case
-from ....flowsheet.case.sections import CHAIN
+from ....flowsheet.case.case import Case, network_of
 from ....properties.catalog import checked_composition
 from ....properties.constants import ZERO_CELSIUS
 
 SOURCE = "Sugianto (2007)"
 MODEL = "peng-robinson"
 SRK, BWR = "soave-redlich-kwong", "starling-bwr"
+_SOURCE = {"pressure": 30e5, "temperature": 50 + ZERO_CELSIUS}
 _WELL = {
-    "source.pressure": 30e5,
-    "source.temperature": 50 + ZERO_CELSIUS,
-    "well.depth": 5200.0,
-    "well.diameter": 3.5 * 0.0254,
-    "well.roughness": 0.0005 * 3.5 * 0.0254,
-    "well.heat_transfer_coefficient": 0.0,
+    "depth": 5200.0,
+    "diameter": 3.5 * 0.0254,
+    "roughness": 0.0005 * 3.5 * 0.0254,
+    "heat_transfer_coefficient": 0.0,
 }
 # The published well has none of these.
 _EXTRAS = (
@@ -29,18 +27,24 @@ _FLOW = 2.15
 
 def is_published(case: Case) -> bool:
     """Whether this is the published well and stream, on whichever property model."""
+    source, well = network_of(case).path[0], network_of(case).wells[0]
+    pairs = [(source[name], x) for name, x in _SOURCE.items()]
+    pairs += [(well[name], x) for name, x in _WELL.items()]
     return (
         source_is_wellhead(case)
-        and not any(case[f"well.{name}"] for name in _EXTRAS)
+        and not any(well[name] for name in _EXTRAS)
         and list(checked_composition(case.fluid.composition)) == ["CO2"]
-        and math.isclose(case["source.mass_flow"] / case["well.count"], _FLOW, rel_tol=1e-6)
-        and all(math.isclose(case[k] or 0, v, rel_tol=1e-6) for k, v in _WELL.items())
+        and math.isclose(source["mass_flow"] / well["count"], _FLOW, rel_tol=1e-6)
+        and all(math.isclose(given or 0, x, rel_tol=1e-6) for given, x in pairs)
     )
 
 
 def source_is_wellhead(case: Case) -> bool:
-    parts = {name for name in CHAIN if getattr(case, name)}
-    return parts == {"source", "well"} and not (case.life or case["well.wellhead_pressure"])
+    network = network_of(case)
+    is_open = all(node.bypassed and node.type == "valve" for node in network.path[1:])
+    return is_open and not (
+        case.life or network.reservoirs or network.wells[0]["wellhead_pressure"]
+    )
 
 
 class Printed(NamedTuple):
