@@ -5,13 +5,20 @@ VENV = .venv
 BIN = $(VENV)/bin
 INSTALLED = $(VENV)/.installed
 
-.PHONY: demo test
+.PHONY: demo test docs
 
 demo: $(INSTALLED)
 	$(BIN)/co2chain optimize offshore-depleted-field
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto
+
+docs: $(INSTALLED)-docs
+	$(BIN)/mkdocs build --strict
+
+$(INSTALLED)-docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[docs]"
+	@touch $@
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test]"

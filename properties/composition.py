@@ -53,7 +53,7 @@ CRITICAL_POINT = {
 COMPONENTS = tuple(MOLAR_MASS)
 BASES = ("mole", "mass")
 
-# The scope of the chain's models, in mole fractions; docs/composition.md gives the reasons.
+# The scope of the chain's models, in mole fractions; docs/reference/case-file.md says why.
 MIN_CO2 = 0.8
 MAX_TRACE = {"H2O": 0.002, "SO2": 0.005}
 # A sum this near to 1 is taken as rounded: what an analysis printed to 0.01 % leaves over.

@@ -10,9 +10,9 @@ from .model import PhaseEnvelope, State
 class Fluid:
     """A stream's thermodynamic properties, in SI units. Use one instance per thread.
 
-    `composition` and `basis` are written as in docs/composition.md, and default to pure CO2. The
+    `composition` and `basis` are as in docs/reference/case-file.md, and default to pure CO2. The
     attribute `composition` holds mole fractions. `model` defaults to "span-wagner" for pure CO2 and
-    to "coolprop" for a mixture; docs/mixtures.md has the others.
+    to "coolprop" for a mixture; docs/theory/fluid.md has the others.
 
     >>> round(Fluid().state(pressure=1e7, temperature=293.15).density, 1)
     856.3

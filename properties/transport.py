@@ -1,7 +1,7 @@
 """Viscosity and thermal conductivity of one phase of a mixture, from its density and temperature.
 
 Each is a dilute-gas value plus the excess of pure CO2 at a corresponding state. The formulas take
-floats or CasADi symbols, for the mole fractions too. docs/transport.md gives the accuracy.
+floats or CasADi symbols, for the mole fractions too. Accuracy: docs/validation/properties.md.
 """
 
 import math

@@ -16,7 +16,7 @@ from .sections import Listing
 _INTRODUCTION = """# Keys
 
 Every key of a [case file](case-file.md). `co2chain keys` prints this page, and `co2chain keys well`
-one section of it. A key marked ~ can follow a [schedule](life.md).
+one section of it. A key marked ~ can follow a [schedule](case-file.md#life-of-field).
 """
 _SHARED_WITH = {"injection_pump": "export_pump"}
 

@@ -1,4 +1,4 @@
-"""The sections and keys of a case file. docs/keys.md is generated from them."""
+"""The sections and keys of a case file. docs/reference/keys.md is generated from them."""
 
 from typing import Annotated
 

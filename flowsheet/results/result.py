@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 
 
 class Result:
-    """The keys of docs/results.md, in SI units, as `result["streams"]` or through `to_dict`.
+    """The keys of docs/reference/results.md, in SI units, as `result["streams"]` or by `to_dict`.
 
     `case` is the case that was solved; after an optimization it holds the design found.
     """

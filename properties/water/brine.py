@@ -1,6 +1,6 @@
 """NaCl brine: freezing point and density. Salinity is the mass fraction of NaCl.
 
-The formulas take floats or CasADi symbols. Their coefficients are second-hand; see docs/water.md.
+The formulas take floats or CasADi symbols. The coefficients are second-hand (docs/theory/water.md).
 """
 
 from functools import cache

@@ -1,7 +1,7 @@
 """How much water a CO2-rich phase holds before liquid water, ice or hydrate appears.
 
 Spycher, Pruess and Ennis-King (2003), evaluated at the phase's own density and extended to solids
-and impurities. Plain floats only. docs/water.md gives the accuracy.
+and impurities. Plain floats only. docs/validation/properties.md gives the accuracy.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The dissociation temperature of CO2 hydrate where there is free water, brine or ice.
 
 Hydrate is stable only if it can decompose by no route, so the boundary is the lowest of three
-branches. Their coefficients are fitted: docs/water.md gives the data and the held-out errors.
+branches. Their coefficients are fitted: docs/theory/water.md gives the data.
 """
 
 from functools import cache

@@ -1,6 +1,6 @@
 """CO2 dissolved in NaCl brine: Duan and Sun (2003), with Drummond's (1981) effect of salt.
 
-The formulas take floats or CasADi symbols. docs/water.md gives the sources and the accuracy.
+The formulas take floats or CasADi symbols. docs/theory/water.md gives the sources.
 """
 
 from collections.abc import Sequence

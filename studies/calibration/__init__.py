@@ -1,1 +1,1 @@
-"""Fitting a case's inputs to measured periods. docs/calibration.md describes it."""
+"""Fitting a case's inputs to measured periods. docs/how-to/calibrate.md describes it."""

@@ -27,7 +27,7 @@ def _words(key: str) -> str:
 
 
 class Calibration(FieldStudy):
-    """The keys of docs/calibration.md. `case` holds the fitted values."""
+    """The keys of docs/reference/results.md. `case` holds the fitted values."""
 
     _STUDY = "calibration"
 

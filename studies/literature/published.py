@@ -1,4 +1,4 @@
-"""Sugianto's (2007) published values against computed ones: the page docs/published.md."""
+"""Sugianto's (2007) published values against computed ones: docs/validation/published.md."""
 
 import math
 from collections import Counter
@@ -34,9 +34,9 @@ The other {exception} are exceptions, and their rows say why.
 The worked example is Peng-Robinson at 30 bar and 50 °C, and the T-s example is computed on
 Span-Wagner. The well is `deep-gas-well`, on Peng-Robinson unless a row names another model, and
 its pressures and temperatures are at the bottom. Agreement there shows that the
-[approximations](well-studies.md) are the published ones, not that they are right: they leave
-friction out of the pressure. PROSPER's results are not recomputed, because those runs were nearly
-isothermal.\
+[approximations](../theory/simple-wells.md) are the published ones, not that they are right: they
+leave friction out of the pressure. PROSPER's results are not recomputed, because those runs were
+nearly isothermal.\
 """
 
 

@@ -1,4 +1,4 @@
-"""One page of HTML on any study, and its figures singly. docs/reports.md has the protocol."""
+"""One page of HTML on any study, and its figures singly. See docs/how-to/reports.md."""
 
 import lazy_loader
 

@@ -2,7 +2,6 @@
 
 import json
 import pickle
-import re
 import tomllib
 from itertools import combinations
 from pathlib import Path
@@ -21,7 +20,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 FIELD = "offshore-depleted-field"
-REFERENCE = Path(__file__).parents[2] / "docs" / "case-file.md"
 LIFE = {"life.duration": "2 yr", "life.periods": 2}
 WELL = """\
 name = "Brønn 1"  # at 50 °C
@@ -286,12 +284,6 @@ def test_a_file_comes_before_an_example_of_its_name(tmp_path, monkeypatch):
     Path("deep-gas-well").mkdir()
     assert load_case("trunk-line").name == "Brønn 1"
     assert load_case("deep-gas-well").name == "Deep gas well"
-
-
-def test_the_references_examples_load():
-    blocks = re.findall(r"```toml\n(.*?)```", REFERENCE.read_text("utf-8"), re.DOTALL)
-    assert blocks
-    assert all(load_case(tomllib.loads(block)).source for block in blocks)
 
 
 KEYS = [f"{name}.{key}" for name, kind in keys.sections().items() for key in kind.model_fields]

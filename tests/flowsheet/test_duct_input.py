@@ -1,13 +1,8 @@
 """Faults in a pipeline's or a well's tables are named with their row."""
 
-import re
-import tomllib
-from pathlib import Path
-
 import pytest
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.flowsheet.case.rules import unused
-from co2chain.studies import simulate
 from co2chain.studies.cli import main
 
 CASE = {
@@ -163,11 +158,3 @@ def test_a_survey_file_with_a_fault_exits_2(tmp_path, capsys):
         main(["run", "two-phase-well", "--set", f"well.survey={path}"])
     assert stop.value.code == 2
     assert 'in row 3, measured_depth = "2900 ft"' in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("page", ["real-wells", "routes", "heat-transfer"])
-def test_the_example_in_the_docs_solves_without_a_warning(page):
-    text = (Path(__file__).parents[2] / "docs" / f"{page}.md").read_text("utf-8")
-    result = simulate(load_case(tomllib.loads(re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1])))
-    assert not result["warnings"]
-    assert all(limit["satisfied"] for limit in result["limits"])

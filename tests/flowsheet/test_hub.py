@@ -14,7 +14,7 @@ from pytest import approx
 from random_cases import draw
 
 YEAR = 365.25 * 86400
-PAGE = (Path(__file__).parents[2] / "docs" / "hubs.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "hubs.md").read_text("utf-8")
 HUB = load_case(tomllib.loads(re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1]))
 PUMP = {"injection_pump.isentropic_efficiency": 0.8, "source.pressure": "70 bar"}
 TANK = {

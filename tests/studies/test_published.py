@@ -40,8 +40,8 @@ def test_every_value_but_the_exceptions_is_within_its_tolerance(values):
 
 
 def test_the_docs_hold_the_current_output(command):
-    page = (ROOT / "docs" / "published.md").read_text("utf-8")
-    assert command() == page, "run: co2chain published > docs/published.md"
+    page = (ROOT / "docs" / "validation" / "published.md").read_text("utf-8")
+    assert command() == page, "run: co2chain published > docs/validation/published.md"
 
 
 def test_json_is_in_si_units(command):

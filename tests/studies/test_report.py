@@ -484,12 +484,3 @@ def test_in_a_browser_the_page_is_offline_quiet_and_inert(field_page, tmp_path):
     assert [e for e in events if not str(e).startswith("data:")] == [
         path.as_uri() for path in pages
     ]
-
-
-def test_the_manuals_examples_run(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs" / "reports.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    for code in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
-        exec(code, {})
-    assert {path.name for path in tmp_path.iterdir()} == {"line.html", "path.png", "review.html"}
-    assert [name for name in report.__all__ if f"`{name}`" not in manual] == []

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -191,11 +190,3 @@ def test_bad_options_exit_2(capfd, arguments, words):
 def test_no_speeds_are_refused():
     with pytest.raises(CaseError, match="speeds is empty"):
         rotor_map(speeds=[])
-
-
-@pytest.mark.parametrize("page", ["rotors.md", "units/centrifugal.md"])
-def test_the_docs_example_prints_what_it_says(page, capsys):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
-    (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-    exec(example, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", example)

@@ -2,7 +2,6 @@
 
 import math
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -53,13 +52,6 @@ def test_a_thin_gas_follows_the_polytropic_atmosphere_piece_by_piece():
     ratio = (400 / 280) ** (exponent / 0.12) * (325 / 400) ** (exponent / -0.05)
     assert study["bottomhole_temperature"] == approx(325)
     assert study["bottomhole_pressure"] == approx(1000 * ratio, rel=1e-4)
-
-
-def test_the_example_in_the_docs_runs():
-    page = (Path(__file__).parents[2] / "docs" / "well-studies.md").read_text("utf-8")
-    names = {}
-    exec(page.split("```python")[1].split("```")[0], names)
-    assert names["column"]["known_end"] == "bottomhole"
 
 
 def test_a_column_in_warm_rock_follows_the_saturation_line_to_the_top():

@@ -36,7 +36,7 @@ FIGURES = (
 
 
 class ImpurityCosts(Study):
-    """The keys of docs/impurities.md, in SI units. `rows` has each stream, pure CO2 first."""
+    """The keys of docs/reference/results.md. `rows` has each stream, pure CO2 first."""
 
     def _title(self) -> str:
         how = "each at its optimum" if self._data["optimized"] else "settings as given"

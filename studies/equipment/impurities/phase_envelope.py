@@ -31,7 +31,7 @@ _HEADROOM = 2.5
 
 
 class PhaseEnvelopeStudy(Study):
-    """The keys of docs/impurities.md. The figure shows the path of `result`, once that is set."""
+    """The keys of docs/reference/results.md. The figure shows the path of `result`, once set."""
 
     def __init__(self, fluid: Fluid) -> None:
         self._fluid, envelope = fluid, fluid.phase_envelope()

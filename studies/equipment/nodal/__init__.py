@@ -1,1 +1,1 @@
-"""Tubing and injectivity curves, and where they cross. docs/nodal.md describes them."""
+"""Tubing and injectivity curves, and where they cross. See docs/how-to/analyze-a-well.md."""

@@ -13,7 +13,7 @@ _PRESSURES = ("wellhead_pressure", "reservoir_pressure")
 
 
 class NodalAnalysis(FieldStudy):
-    """The keys of docs/nodal.md."""
+    """The keys of docs/reference/results.md."""
 
     _STUDY = "nodal"
 

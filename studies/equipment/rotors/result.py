@@ -20,7 +20,7 @@ def part_name(data: dict[str, Any]) -> str:
 
 
 class RotorStudy(Study):
-    """The keys of docs/rotors.md, in SI units, as `study["rows"]` or through `to_dict`."""
+    """The keys of docs/reference/results.md, in SI units, as `study["rows"]` or by `to_dict`."""
 
     def __init__(self, case: Case, study: str, **data: Any) -> None:
         self.case = case

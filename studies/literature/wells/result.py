@@ -26,7 +26,7 @@ _STATE_KEYS = ("pressure", "temperature", "density", "enthalpy", "vapor_fraction
 
 
 class WellStudy(Study):
-    """The keys of docs/well-studies.md, in SI units, as `study["rows"]` or through `to_dict`."""
+    """The keys of docs/reference/results.md, in SI units, as `study["rows"]` or by `to_dict`."""
 
     def __init__(self, case: Case, study: str, warnings: Iterable[str] = (), **data: Any) -> None:
         self.case = case
