@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Result(BaseResult):
-    """The keys of docs/results.md, in SI units, as `result["streams"]` or through `to_dict`.
+    """The keys of docs/reference/results.md, in SI units, as `result["streams"]` or by `to_dict`.
 
     `case` is the case that was solved; after an optimization it holds the design found. A saved
     CSV file has a row for each single value, and a workbook adds the profiles and the history.

@@ -29,7 +29,7 @@ def _words(key: str) -> str:
 
 
 class Calibration(StudyResult):
-    """The keys of docs/calibration.md.
+    """The keys of docs/reference/results.md.
 
     `case` holds the fitted values, and `table` has a row for each reading of each period.
     """

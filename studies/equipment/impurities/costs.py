@@ -36,7 +36,7 @@ FIGURES = (
 
 
 class ImpurityCosts(StudyResult):
-    """The keys of docs/impurities.md, in SI units. `rows` has each stream, pure CO2 first."""
+    """The keys of docs/reference/results.md. `rows` has each stream, pure CO2 first."""
 
     case: Case
 

@@ -15,7 +15,7 @@ _PRESSURES = ("wellhead_pressure", "reservoir_pressure")
 
 
 class NodalAnalysis(StudyResult):
-    """The keys of docs/nodal.md. `table` has a row for each point of each curve."""
+    """The keys of docs/reference/results.md. `table` has a row for each point of each curve."""
 
     case: Case
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class RotorStudy(StudyResult):
-    """The keys of docs/rotors.md, in SI units, as `study["rows"]` or through `to_dict`."""
+    """The keys of docs/reference/results.md, in SI units, as `study["rows"]` or by `to_dict`."""
 
     case: Case
 

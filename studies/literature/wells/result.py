@@ -27,7 +27,7 @@ _STATE_KEYS = ("pressure", "temperature", "density", "enthalpy", "vapor_fraction
 
 
 class WellStudy(StudyResult):
-    """The keys of docs/well-studies.md, in SI units, as `study["rows"]` or through `to_dict`."""
+    """The keys of docs/reference/results.md, in SI units, as `study["rows"]` or by `to_dict`."""
 
     case: Case
 
