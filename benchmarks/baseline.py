@@ -11,7 +11,7 @@ from typing import Any
 
 import CoolProp.CoolProp as CP
 import numpy as np
-from co2chain.flowsheet.case.case import freedoms
+from co2chain.flowsheet.case.case import design_variables
 from co2chain.properties import hydrate_temperature
 from scipy.optimize import minimize
 
@@ -76,7 +76,7 @@ def _slacks(case: Any, found: dict[str, Any]) -> list[float]:
 
 def optimum(case: Any) -> tuple[float, dict[str, float]] | None:
     """The least specific energy with its design, from the case as given or else a second start."""
-    free = freedoms(case)
+    free = design_variables(case)
     low, high = (np.array([ends[i] for ends in free.values()]) for i in (0, 1))
     count, near = len(case.limits.model_fields_set), None
 

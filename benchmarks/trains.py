@@ -50,7 +50,7 @@ class Ours:
     def answer(self) -> Answer:
         from co2chain.flowsheet.results.readout import read
 
-        return answer_of(read(self.model))
+        return answer_of(read(self.model.flowsheet))
 
 
 class Tespy:

@@ -12,7 +12,7 @@ import pytest
 import tomli_w
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.flowsheet.case import keys
-from co2chain.flowsheet.case.case import freedoms, in_users_unit, schedules
+from co2chain.flowsheet.case.case import design_variables, in_users_unit, schedules
 from co2chain.flowsheet.case.files import examples
 from co2chain.flowsheet.case.rules import currencies, unused
 from co2chain.flowsheet.case.sections import CHAIN
@@ -178,7 +178,9 @@ def test_each_fault_gets_one_line():
 
 
 def test_free_keys_are_bounds_or_choices():
-    free = freedoms(load_case("least-cost", {"optimize.free.well.depth": ["2 km", "1 km", "3 km"]}))
+    free = design_variables(
+        load_case("least-cost", {"optimize.free.well.depth": ["2 km", "1 km", "3 km"]})
+    )
     assert free["heater.duty"] == (0, 25e6, None)
     assert free["pipeline.diameter"].choices == pytest.approx((0.2032, 0.254, 0.3048))
     assert list(free["well.count"].choices) == [2, 3, 4]
@@ -287,8 +289,8 @@ def test_a_file_comes_before_an_example_of_its_name(tmp_path, monkeypatch):
 
 
 KEYS = [f"{name}.{key}" for name, kind in keys.sections().items() for key in kind.model_fields]
-KEYS += [*keys.sections(), "name", *(f"optimize.free.{key}" for key in keys.inputs())]
-KEYS += [f"life.schedule.{key}" for key in keys.inputs()]
+KEYS += [*keys.sections(), "name", *(f"optimize.free.{key}" for key in keys.inputs({}))]
+KEYS += [f"life.schedule.{key}" for key in keys.inputs({})]
 UNITS = ["", "bar", "degC", "m", "mm", "kg/s", "MW", "mD", "bcm", "1/bar", "yr", "%"]
 QUANTITIES = st.builds("{} {}".format, st.integers(-2, 400) | st.floats(), st.sampled_from(UNITS))
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.dates()

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 from co2chain.flowsheet import build_flowsheet, load_case, solve
-from co2chain.flowsheet.assembly import set_time
 from co2chain.studies import simulate
 from co2chain.units.pipe.heat import nusselt_derivatives, rock_response
 from CoolProp.CoolProp import PropsSI
@@ -119,7 +118,7 @@ def test_the_rock_responds_over_a_life():
     first, last = (period["streams"]["bottomhole"]["temperature"] for period in life["periods"])
     model = build_flowsheet(CASE)
     assert solve(model)["streams"]["bottomhole"]["temperature"] == approx(first)
-    set_time(model, 0, 3100 * DAY - model.fs.well.injection_time.value)
+    model.flowsheet.set_time(0, 3100 * DAY - model.fs.well.injection_time.value)
     assert solve(model)["streams"]["bottomhole"]["temperature"] == approx(last)
     assert last < first - 0.5
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from co2chain.flowsheet import CaseError, NoSolution, build_flowsheet, load_case
-from co2chain.flowsheet.case.case import hub_of
+from co2chain.flowsheet.case.case import network_of
+from co2chain.flowsheet.case.shorthand import sections_of
 from co2chain.studies import optimize, simulate
 from idaes.core.util.model_statistics import degrees_of_freedom
 from pytest import approx
@@ -33,9 +34,8 @@ def alone(case, result, name):
     """The rate that one of a hub's wells takes as a plain case, from its wellhead's state."""
     head = result["wells"][name]["streams"]["wellhead"]
     source = {"pressure": f"{head['pressure']} Pa", "temperature": f"{head['temperature']} K"}
-    document = hub_of(case).wells[name].case.to_dict()
-    kept = {section: document[section] for section in ("well", "completion", "reservoir")}
-    return simulate(load_case(kept | {"source": source}, {"well.wellhead_pressure": None}))
+    well = network_of(case).nodes[name]
+    return simulate(sections_of(well, network_of(case).reservoir_of(well)) | {"source": source})
 
 
 def test_identical_listed_wells_equal_a_count():

@@ -4,8 +4,8 @@ import pickle
 
 import pytest
 from co2chain.flowsheet import CaseError, load_case
-from co2chain.studies import LimitsInConflict, operating_envelope, optimize, simulate
 from co2chain.flowsheet.design.search import search_choices
+from co2chain.studies import LimitsInConflict, operating_envelope, optimize, simulate
 from pytest import approx
 from random_cases import draw_optimization, marched
 from scipy.optimize import brentq

@@ -6,10 +6,10 @@ import CoolProp.CoolProp as CP
 import numpy as np
 import pytest
 import route_marching as reference
-from co2chain.flowsheet import build_flowsheet, ducts, load_case
+from co2chain.flowsheet import build_flowsheet, load_case
+from co2chain.flowsheet.assembly import assemble
 from co2chain.flowsheet.nodes.pipe.tables import trajectory
-from co2chain.flowsheet.solver import IpoptSolver
-from co2chain.flowsheet.solving import construct, run
+from co2chain.flowsheet.solving import run
 from co2chain.studies import optimize, simulate
 from co2chain.units import NoSolution
 from hypothesis import given, settings
@@ -210,14 +210,14 @@ def test_the_order_on_refinement():
         edges = [np.linspace(span.start, span.end, count + 1)[1:] for span in well.spans]
         for k, edge in enumerate(np.concatenate(edges), 1):
             well.edge[0, k] = edge
-        run(model, IpoptSolver())
+        run(model.flowsheet)
         found.append(np.array([well.outlet.pressure[0].value, well.outlet.enth_mass[0].value]))
     assert (np.log2((found[0] - found[1]) / (found[1] - found[2])) > 2.9).all()
 
 
 def test_the_size_does_not_follow_the_rows():
     sizes = [
-        construct(load_case(real_well(PLAIN["source"], survey=survey(rows)))).nconstraints()
+        assemble(load_case(real_well(PLAIN["source"], survey=survey(rows)))).model.nconstraints()
         for rows in (60, 3000)
     ]
     assert sizes[1] <= 1.05 * sizes[0]
@@ -227,8 +227,8 @@ def test_the_model_is_square_and_its_units_agree():
     model = build_flowsheet(real_well(PLAIN["source"], slip="drift-flux", segments=2))
     assert degrees_of_freedom(model) == 0
     assert_units_consistent(model.fs.well)
-    assert list(ducts.gauge_states(model.fs.well, 0)) == ["upper", "lower"]
-    assert ducts.wall_area(model.fs.well)() == approx(1200 * 0.13 + 2000 * 0.1)
+    assert list(model.fs.well.gauge_nodes()) == ["upper", "lower"]
+    assert model.flowsheet.wells[0].wall_area()() == approx(1200 * 0.13 + 2000 * 0.1)
     assert {"well.diameter", "well.roughness", "well.sea_temperature"} < model.inputs.keys()
 
 

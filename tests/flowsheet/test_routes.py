@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import route_marching as reference
 from co2chain.flowsheet import build_flowsheet, load_case
-from co2chain.flowsheet.solving import construct
+from co2chain.flowsheet.assembly import assemble
 from co2chain.studies import optimize, simulate
 from co2chain.units import NoSolution
 from idaes.core.util.model_statistics import degrees_of_freedom
@@ -115,7 +115,9 @@ def test_the_lowest_pressure_is_found_on_a_small_hill():
 
 
 def test_the_size_does_not_follow_the_rows():
-    small, large = (construct(load_case(route(*terrain(n)))).nconstraints() for n in (300, 6000))
+    small, large = (
+        assemble(load_case(route(*terrain(n)))).model.nconstraints() for n in (300, 6000)
+    )
     assert large <= 1.1 * small
 
 

@@ -8,7 +8,6 @@ import openpyxl
 import pandas
 import pytest
 from co2chain.flowsheet import CaseError, load_case
-from co2chain.flowsheet.case import files
 from co2chain.flowsheet.inputs import sheets
 from co2chain.flowsheet.inputs.tables import read_table
 from hypothesis import given, settings
@@ -179,7 +178,7 @@ def test_numbers_are_read_rightly_or_refused(tmp_path_factory, rows, separator, 
 def test_a_cases_tables_are_found_beside_it_and_changes_in_the_working_folder(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(files, "checked", lambda document: document)
+    monkeypatch.setattr("co2chain.flowsheet.case.case.checked", lambda document: document)
     monkeypatch.chdir(tmp_path)
     (folder := tmp_path / "case").mkdir()
     (folder / "a.csv").write_text("md [m]\n1\n")

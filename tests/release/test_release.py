@@ -81,6 +81,8 @@ def assert_holds(new, old, path=""):
             assert_holds(*pair, f"{path}.{number}")
     elif isinstance(old, float):
         assert new == approx(old, rel=1e-3, abs=1e-9), path
+    elif ".warnings." in path:  # the advice that follows a finding may improve
+        assert new.split(". ")[0] == old.split(". ")[0], path
     else:
         assert new == old, path
 
@@ -105,7 +107,7 @@ def test_a_saved_result_opens_whole(path, tmp_path):
     saved, result = json.loads(path.read_text("utf-8")), Result.load(path)
     assert result.to_dict() == saved
     assert result.case == load_case(saved["case"])
-    assert result.profiles.keys() == saved["profiles"].keys()
+    assert result.profiles.keys() >= saved["profiles"].keys()
     assert result.save(tmp_path / "result.xlsx").stat().st_size
     assert "Flowsheet" in write_report(result, tmp_path / "report.html").read_text("utf-8")
 

@@ -2,7 +2,8 @@
 
 import pytest
 from co2chain.flowsheet import CaseError
-from co2chain.studies import envelope, operating_envelope
+from co2chain.studies import operating_envelope
+from co2chain.studies.optimization import rate_windows
 
 ROCK = {"permeability": "100 mD", "thickness": "50 m", "drainage_radius": "500 m"}
 TANK = {"initial_pressure": "210 bar", "gas_in_place": "1e9 Sm3", "gas_produced": "2e8 Sm3"}
@@ -16,8 +17,8 @@ HUB = {
 
 def test_two_like_wells_take_twice_the_limit_of_one(monkeypatch):
     # Most of a full scan's time goes to rates that choke.
-    monkeypatch.setattr(envelope, "rate_bounds", lambda rate: (15, 30))
-    monkeypatch.setattr(envelope, "_SAMPLES", 2)
+    monkeypatch.setattr(rate_windows, "rate_bounds", lambda case: (15, 30))
+    monkeypatch.setattr(rate_windows, "_SAMPLES", 2)
     case = HUB | {"wells": {"A": {}, "B": {}}, "reservoirs": {"R": {}}}
     (point,) = operating_envelope(case, 1).to_dict()["points"]
     (window,) = point["windows"]

@@ -83,7 +83,7 @@ def test_a_reservoir_pressure_stands_in_place_of_a_tank():
 def test_a_boiling_wellhead_fixes_no_enthalpy():
     liquid, boiling = measurements("whp [bar],wht [degC]\n60,10\n45,10").periods
     for period in (liquid, boiling):
-        feed_from_wellhead(Fluid({"CO2": 1}), period)
+        feed_from_wellhead(load_case("step-rate-test"), Fluid({"CO2": 1}), period)
     assert (list(liquid.measured), list(boiling.measured)) == ([WHP], [WHP, WHT])
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas
 import pytest
 from co2chain.flowsheet import CaseError, load_case
-from co2chain.flowsheet.case.keys import quantities
+from co2chain.flowsheet.case import keys
 from co2chain.flowsheet.inputs import quantities as q
 from co2chain.properties import Fluid, hydrate_temperature
 from co2chain.studies import optimize, report, simulate
@@ -136,7 +136,8 @@ def distance(points, x, y):
 @pytest.mark.parametrize("system", [METRIC, FIELD], ids=["metric", "field"])
 def test_each_key_is_shown_in_a_unit_that_the_case_reader_takes_back(system):
     """The reader converts from definitions of its own."""
-    for key, quantity in quantities().items():
+    names = (f"{s}.{name}" for s, schema in keys.sections().items() for name in schema.model_fields)
+    for key, quantity in ((key, found) for key in names if (found := keys.quantity({}, key))):
         scale = system.of_key(key)
         assert q.to_si(f"{scale(300.0)!r} {scale.unit}", quantity.dimension) == pytest.approx(
             300

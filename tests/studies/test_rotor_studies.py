@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.studies import simulate
-from co2chain.studies.equipment.rotors import isolated_stage as bench
+from co2chain.studies.equipment.rotors import isolated_stage
 from co2chain.studies.equipment.rotors.studies import resize_or_speed, rotor_impurities, rotor_map
 from CoolProp.CoolProp import PropsSI
 from pytest import approx
@@ -51,7 +51,7 @@ def test_resizing_to_120_bar_costs_more_than_speed_and_all_routes_surge():
 @pytest.fixture
 def coolprops_viscosity(monkeypatch):
     """The recomputed figures took 10 % H2's viscosity from CoolProp, 6 % below the product's."""
-    matcher = bench.Bench.matcher
+    matcher = isolated_stage.IsolatedStage.matcher
 
     def with_viscosity(self, fluid=None, flow=None):
         found = matcher(self, fluid, flow)
@@ -60,7 +60,7 @@ def coolprops_viscosity(monkeypatch):
             found.duty = found.duty._replace(viscosity=viscosity)
         return found
 
-    monkeypatch.setattr(bench.Bench, "matcher", with_viscosity)
+    monkeypatch.setattr(isolated_stage.IsolatedStage, "matcher", with_viscosity)
 
 
 def test_resizing_wins_where_hydrogen_must_regain_the_rigs_pressure():

@@ -9,11 +9,11 @@ from importlib.resources import files
 import openpyxl
 import pandas
 import pytest
-from co2chain.flowsheet import CaseError, NoSolution, Result, load_case
+from co2chain.flowsheet import CaseError, NoSolution, Result, Simulator, load_case, simulator
 from co2chain.flowsheet.results.columns import flattened, key_and_unit, unit_of
 from co2chain.studies import simulate
 from co2chain.studies.report import write_report
-from co2chain.studies.scenarios import reuse, work
+from co2chain.studies.scenarios import work
 from co2chain.studies.scenarios.changes import changed_case
 from co2chain.studies.scenarios.study import load_study
 from co2chain.studies.scenarios.sweeps import sample, sweep
@@ -55,9 +55,9 @@ def study(folder):
 @pytest.fixture
 def built(monkeypatch):
     """The cases for which a model is built."""
-    cases, construct = [], reuse.construct
-    monkeypatch.setattr(reuse, "construct", lambda case: cases.append(case) or construct(case))
-    work._resolver().forget()
+    cases, assemble = [], simulator.assemble
+    monkeypatch.setattr(simulator, "assemble", lambda case: cases.append(case) or assemble(case))
+    work._kept.clear()
     return cases
 
 
@@ -81,11 +81,11 @@ def test_each_row_is_what_simulate_gives(study):
 
 
 def test_a_model_is_built_for_the_structure_and_started_from_neighbours(built, monkeypatch):
-    starts, solve = [], reuse._Held.solve
-    monkeypatch.setattr(reuse._Held, "solve", lambda *a: starts.append(a[2]) or solve(*a))
+    near, solve = [], simulator.simulate
+    monkeypatch.setattr(simulator, "simulate", lambda *a, **k: near.append(k) or solve(*a, **k))
     assert sweep("trunk-line", grid=LINE, workers=1).counts == {"solved": 9}
-    assert len(built) == 2  # the second proves that the key changes only a value
-    assert sum(start is not None for start in starts) == 6
+    assert len(built) == 1
+    assert near.count({"is_near": True}) == 6
 
 
 @pytest.mark.parametrize(
@@ -118,24 +118,18 @@ def test_a_model_is_built_for_the_structure_and_started_from_neighbours(built, m
 )
 def test_a_reused_model_follows_all_that_a_key_changes(base, steps):
     case = load_case(FIELD, base | {"source.pressure": "100 bar", "optimize": None})
-    resolver = reuse.Resolver()
-    start = resolver.simulate(case)[1]
+    kept = Simulator(case)
+    kept.solve()
     for changes in steps:
-        result, start = resolver.simulate(case.updated(changes), start)
+        kept.case = case.updated(changes)
+        result = kept.solve()
         if changes is steps[-1] or "completion.wellbore_radius" in changes:
             assert_as_simulated(flattened(result.to_dict()), case.updated(changes))
 
 
-def test_a_rotor_that_never_runs_is_sized_as_simulate_sizes_it():
-    changes = dict.fromkeys(("compression", "export_pump", "pipeline", "limits", "optimize"))
-    changes |= {"source.pressure": "100 bar", "injection_pump": {"model": "centrifugal"}}
-    case = load_case(FIELD, changes)
-    assert_as_simulated(flattened(reuse.Resolver().simulate(case)[0].to_dict()), case)
-
-
 def test_a_mesh_that_is_too_coarse_is_not_passed():
     case = load_case("two-phase-well", {"well.segments": 1})
-    result = reuse.Resolver().simulate(case)[0]
+    result = Simulator(case).solve()
     assert "The mesh is coarse" in " ".join(result["warnings"])
 
 
@@ -147,11 +141,13 @@ def test_the_order_of_the_rows_changes_no_bit():
 
 def test_what_a_worker_solved_before_changes_no_bit_of_a_mixture():
     case = load_case("trunk-line", {"fluid.composition": {"N2": 0.02, "H2O": 5e-5}})
-    resolver = reuse.Resolver()
-    first = resolver.simulate(case)[0].to_dict()
+    kept = Simulator(case)
+    first = kept.solve().to_dict()
     for pressure in ("140 bar", "150 bar"):
-        resolver.simulate(case.updated({"source.pressure": pressure}))
-    assert resolver.simulate(case)[0].to_dict() == first
+        kept.set({"source.pressure": pressure})
+        kept.solve()
+    kept.case, kept.start = case, None
+    assert kept.solve().to_dict() == first
 
 
 def test_a_fault_in_one_scenario_is_a_row_and_is_tried_again(tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ import json
 import pytest
 import tomli_w
 from co2chain.flowsheet import CaseError, load_case
-from co2chain.flowsheet.case.case import as_written
+from co2chain.flowsheet.case.keys import as_written
 from co2chain.flowsheet.results.columns import flattened, key_and_unit
 from co2chain.studies import optimize, simulate
 from co2chain.studies.scenarios.study import load_study
@@ -43,7 +43,7 @@ def test_the_heaters_slopes_are_the_analytic_ones(bars):
 @pytest.mark.parametrize("key", ["source.mass_flow", "completion.wellbore_radius"])
 def test_slopes_agree_with_solving_again(bars, key):
     def solved(factor):
-        case = FIELD.updated({key: as_written(key, FIELD[key] * factor)})
+        case = FIELD.updated({key: as_written(FIELD, key, FIELD[key] * factor)})
         return {key_and_unit(k)[0]: x for k, x in flattened(simulate(case).to_dict()).items()}
 
     low, high, slopes = solved(0.99), solved(1.01), bars.table.set_index(["output", "input"])

@@ -5,11 +5,11 @@ import math
 import pytest
 from co2chain.properties import Fluid
 from co2chain.units import CentrifugalStage, CentrifugalTrain, NoSolution
-from co2chain.units.stream import Stream
 from co2chain.units.centrifugal.matching import Matcher
 from co2chain.units.centrifugal.meanline import MeanLine, stall_angle
 from co2chain.units.centrifugal.options import DIMENSIONS, LOSSES, SHAPE, Impeller, Physics
 from co2chain.units.centrifugal.triangles import Duty
+from co2chain.units.stream import Stream
 from hypothesis import given
 from hypothesis import strategies as st
 from idaes.core.util.exceptions import ConfigurationError

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Any, ClassVar, ClassVar
+from typing import Any, ClassVar
 
 from ....properties.constants import YEAR
 from ....units.pipe.balances import mach_number
