@@ -60,7 +60,8 @@ def _first(variable: Any) -> Any:
 
 def _in_si(variable: Any) -> Any:
     """One of the variable's own units, as a pint quantity in base units."""
-    return u.pint_registry.Quantity(1.0, str(u.get_units(_first(variable)) or "")).to_base_units()
+    unit = u.get_units(_first(variable))
+    return u.pint_registry.Quantity(1.0, "" if unit is None else str(unit)).to_base_units()
 
 
 def _dimension(name: str, variable: Any) -> q.Dimension:

@@ -90,8 +90,8 @@ def _walk(entry: Any, path: str) -> Iterator[tuple[str, Any]]:
 
 def case_key(key: str) -> str | None:
     """The key of the case whose dimension a result's key has, if there is one."""
-    if found := re.search(r"(?:^|\.)limits\.(?:.*\.)?(\w+)\.(?:value|bound|margin)$", key):
-        return f"limits.{found[1]}"
+    if found := re.search(r"(?:^|\.)(limits\.(?:[^.]+\.)?\w+)\.(?:value|bound|margin)$", key):
+        return found[1]
     if found := re.fullmatch(r"design\.(.+?)(?:\.\d+)*", key):
         return found[1]
     if found := re.fullmatch(r"(units\.[^.]+)\.variables(\.\w+)", key):

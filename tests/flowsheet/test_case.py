@@ -328,9 +328,8 @@ def test_every_key_takes_or_refuses_every_type(entry):
 
 
 HUB_KEYS = ["wells", "reservoirs", "wells.F1", "reservoirs.field", "limits.F1", "well", "limits"]
-HUB_KEYS += [
-    f"{home}wells.F2.{name}" for name in keys.well_keys() for home in ("", "optimize.free.")
-]
+WELL_KEYS = keys.schema_of({}, "wells.F2").model_fields
+HUB_KEYS += [f"{home}wells.F2.{name}" for name in WELL_KEYS for home in ("", "optimize.free.")]
 HUB_KEYS += [f"life.schedule.wells.A1.{name}" for name in ("share", "mass_flow", "depth")]
 HUB_KEYS += ["limits.A1.max_mach", "limits.field.erosional_constant", "reservoirs.new.pressure"]
 
@@ -339,3 +338,26 @@ HUB_KEYS += ["limits.A1.max_mach", "limits.field.erosional_constant", "reservoir
 @given(st.dictionaries(st.sampled_from(HUB_KEYS), JUNK, min_size=1, max_size=2))
 def test_any_junk_in_a_hub_gives_a_valid_case_or_a_case_error(changes):
     assert_valid_or_refused("hub", changes)
+
+
+STATION = load_case("compressor-station")
+UNIT_KEYS = ["units", "reservoirs", *keys.named_tables(STATION), "limits.station", "well"]
+UNIT_KEYS += [
+    f"{table}.{name}" for table in keys.named_tables(STATION) for name in ("type", "from")
+]
+UNIT_KEYS += [
+    home + key for key in keys.inputs(STATION) for home in ("", "optimize.free.", "life.schedule.")
+]
+WORDS = st.sampled_from(["sink", "source", "well", "valve", "pump", "plant", "north", "heater"])
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=400)
+@given(st.dictionaries(st.sampled_from(UNIT_KEYS), JUNK | WORDS, min_size=1, max_size=2))
+def test_any_junk_in_units_gives_a_valid_case_or_a_case_error(changes):
+    assert_valid_or_refused(STATION, changes)
+
+
+@pytest.mark.parametrize("entry", [None, 0, True, "x", "sink", "plant", [], {}, [[]], ["a", 1]])
+def test_every_key_of_a_unit_takes_or_refuses_every_type(entry):
+    for key in UNIT_KEYS:
+        assert_valid_or_refused(STATION, {key: entry})

@@ -1,0 +1,93 @@
+"""`Simulator`, and models that a user has edited."""
+
+import pytest
+from co2chain.flowsheet import CaseError, NoSolution, Simulator, build_flowsheet, load_case, solve
+from co2chain.studies import simulate
+from idaes.models.unit_models import Heater
+from pyomo.environ import Constraint, TransformationFactory
+from pyomo.network import Arc
+from pytest import approx
+
+FIELD = "offshore-depleted-field"
+
+
+def assert_as_simulated(result, case):
+    for name, unit in simulate(case)["units"].items():
+        for key in ("pressure", "temperature", "mass_flow"):
+            assert result["units"][name]["outlet"][key] == approx(unit["outlet"][key], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        (FIELD, {"heater.duty": "9 MW", "source.mass_flow": "70 kg/s", "completion.skin": 4}),
+        ("compressor-station", {"units.onshore.diameter": "0.6 m", "units.south.skin": 1}),
+    ],
+)
+def test_new_values_reuse_the_model(name, changes):
+    simulator = Simulator(name)
+    model = simulator.model
+    simulator.set(changes)
+    assert_as_simulated(simulator.solve(), load_case(name, changes))
+    assert simulator.model is model
+
+
+def test_a_new_structure_builds_another():
+    simulator = Simulator(FIELD)
+    model = simulator.model
+    simulator.set({"compression.stages": 4, "heater": None, "optimize": None})
+    assert len(simulator.result()["stages"]) == 4
+    assert simulator.model is not model
+
+
+def test_a_failure_costs_nothing():
+    simulator = Simulator("trunk-line")
+    before = simulator.solve()
+    with pytest.raises(CaseError):
+        simulator.set({"pipeline.diameter": "-1 m"})
+    assert simulator.result() is before
+    simulator.set({"pipeline.diameter": "5 cm"})
+    for ask in (simulator.solve, simulator.result):
+        with pytest.raises(NoSolution):
+            ask()
+    simulator.case = "trunk-line"
+    assert_as_simulated(simulator.solve(), "trunk-line")
+
+
+def test_an_optimum_leaves_the_inputs_and_can_hold_a_rate():
+    simulator = Simulator("compressor-station")
+    simulator.set({"optimize.free.units.plant.mass_flow": ["30 kg/s", "70 kg/s"]})
+    free, held = simulator.optimize(), simulator.optimize(hold={"rate": 65})
+    assert free["mass_flow"] < held["mass_flow"] == approx(65, rel=1e-4)
+    assert free["objective"]["value"] < held["objective"]["value"]
+    assert simulator.case["units.plant.mass_flow"] == 60
+    with pytest.raises(CaseError, match="objective"):
+        simulator.optimize(hold={"speed": 1})
+
+
+def test_a_heater_added_to_the_model_counts_in_the_power():
+    model = build_flowsheet(FIELD)
+    fs = model.fs
+    fs.extra = Heater(property_package=fs.fluid)
+    fs.to_pipeline_expanded.deactivate()
+    fs.into_extra = Arc(source=fs.export_pump.outlet, destination=fs.extra.inlet)
+    fs.from_extra = Arc(source=fs.extra.outlet, destination=fs.pipeline.inlet)
+    TransformationFactory("network.expand_arcs").apply_to(model)
+    fs.extra.heat_duty.fix(1e6)
+    result = solve(model)
+    assert result["power"]["extra"] == approx(1e6)
+    assert result["power"]["total"] == approx(simulate(FIELD)["power"]["total"] + 1e6)
+    assert not any("mesh" in text for text in result["warnings"])
+
+
+@pytest.mark.parametrize(("segments", "is_coarse"), [(None, False), (2, True)])
+def test_an_edited_equation_warns_only_of_a_mesh_that_is_coarse(segments, is_coarse):
+    case = load_case(FIELD, {"well.segments": segments})
+    model = build_flowsheet(case)
+    choke = model.fs.choke
+    choke.energy_balance.deactivate()
+    choke.leaky = Constraint(expr=choke.outlet.enth_mass[0] == choke.inlet.enth_mass[0] + 5e3)
+    result = solve(model)
+    ends = (result["streams"][name]["enthalpy"] for name in ("wellhead", "heater_outlet"))
+    assert next(ends) - next(ends) == approx(5e3)
+    assert any("mesh" in text for text in result["warnings"]) == is_coarse
