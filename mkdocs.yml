@@ -60,9 +60,11 @@ nav:
       - how-to/analyze-a-well.md
       - how-to/reports.md
       - how-to/scripting.md
+      - how-to/add-a-unit.md
       - how-to/troubleshooting.md
   - Reference:
       - reference/case-file.md
+      - reference/units-and-connections.md
       - reference/keys.md
       - reference/tables.md
       - reference/command-line.md

@@ -24,8 +24,8 @@ from .solver import IpoptSolver
 class Flowsheet:
     """`model` is the Pyomo model and `block` its `fs`. `assembly.assemble` completes them.
 
-    `refinement` multiplies the meshes. Where marching comes close to a solution at a time but
-    finds none, `doubts` holds the likely reason; it has an entry for each time that is guessed.
+    `refinement` multiplies the meshes. `near_failures` has an entry for each time that is
+    initialized: None, or the failure next to which marching ended without an exact solution.
     """
 
     def __init__(self, case: Case, times: Sequence[float], refinement: int) -> None:
@@ -40,7 +40,7 @@ class Flowsheet:
         fs.smoothing = Var(doc="Rounding of the on-off switches")
         fs.smoothing.fix(SHARP)
         self.time = fs.time
-        self.doubts: dict[float, NoSolution | None] = {}
+        self.near_failures: dict[float, NoSolution | None] = {}
         self.elapsed: dict[float, float] = {}
         self.added: dict[str, Any] = {}  # blocks that a user has put into the model
         self.switches: list[Any] = []
@@ -79,7 +79,9 @@ class Flowsheet:
 
     def known_time(self, t: float) -> float | None:
         """The time whose values suggest those at `t`: itself once guessed, else the one before."""
-        return t if t in self.doubts else None if t == self.time.first() else self.time.prev(t)
+        return (
+            t if t in self.near_failures else None if t == self.time.first() else self.time.prev(t)
+        )
 
     def rate(self, t: float) -> Any:
         """The variable of the flow along the path."""

@@ -35,7 +35,7 @@ def simulate(case: Case, built: Flowsheet | None = None, is_near: bool = False) 
         run(built, options={"max_iter": 15})
         if fits_its_meshes(built):
             return Solution(built, read(built))
-        built.doubts.update(dict.fromkeys(built.time))  # the searches start from here
+        built.near_failures.update(dict.fromkeys(built.time))  # the searches start from here
 
     @cache
     def initialized(refinement: int) -> tuple[Flowsheet, Plan]:

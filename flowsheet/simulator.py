@@ -113,7 +113,7 @@ def _reset(values: Snapshot, case: Case) -> Flowsheet:
     sheet = values.sheet
     sheet.fluid.fluid_model.forget()
     composition.forget()
-    sheet.doubts.clear()
+    sheet.near_failures.clear()
     for well in sheet.wells:
         well.forget()
     values.restore()

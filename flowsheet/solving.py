@@ -18,8 +18,8 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
     """Solve from the present values. Raises NoSolution unless the answer is physical."""
     outcome = (solver or sheet.solver).solve(sheet.model, **settings)
     if not check_optimal_termination(outcome):
-        if doubt := next(filter(None, sheet.doubts.values()), None):
-            raise NoSolution(doubt.cause, f"No steady state was found. At the nearest try: {doubt}")
+        if near := next(filter(None, sheet.near_failures.values()), None):
+            raise NoSolution(near.cause, f"No steady state was found. At the nearest try: {near}")
         raise NoSolution("not converged", f"The solver found no solution. {outcome.solver.message}")
     for t in sheet.time:
         if sheet.rate(t).value < -1e-9:

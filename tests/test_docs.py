@@ -115,6 +115,7 @@ FURTHER_CHECKS = {
     "docs/how-to/scripting.md": has_a_well_that_reports,
     "docs/how-to/wells-and-pipelines.md": has_clean_cases,
     "docs/reference/case-file.md": has_a_case,
+    "docs/reference/units-and-connections.md": has_clean_cases,
 }
 
 
@@ -130,6 +131,7 @@ def pages_with_examples():
 @pytest.mark.parametrize(("page", "with_slow"), list(pages_with_examples()))
 def test_the_examples_run(page, with_slow, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)  # as for a script in that folder
     # On one core, a sweep starts no workers, which would each import the libraries anew.
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
     left = run_page(page, capfd, with_slow)
@@ -203,13 +205,15 @@ def test_the_bibliography_has_every_cited_work():
 
 
 # The keys of these tables are the user's names, or keys of the case.
-NAMED = {"wells", "reservoirs", "gauges", "boosters", "profiles", "fitted", "readings", "errors"}
+NAMED = {"units", "wells", "reservoirs", "gauges", "boosters", "profiles"}
+NAMED |= {"fitted", "readings", "errors"}
 NOT_ENTERED = {"case", "composition", "design", "changes", "inputs", "correlations", "vary"}
-NOT_ENTERED |= {"versions", "other_phase"}
+NOT_ENTERED |= {"versions", "other_phase", "variables"}
 STUDIES = [
     'run step-rate-test --set "well.downhole_choke_pressure_drop=5 bar"',
     'run tight-gas-field --set "fluid.composition={N2=4%}"',
     'optimize two-phase-well --set "optimize.free.well.count=[1, 2]"',
+    "run compressor-station",
     'envelope step-rate-test --pressure "250 bar"',
     "calibrate step-rate-test step-rate-test --fit U --hold-out 3-8",
     'nodal step-rate-test --wellhead-pressure "80 bar" --points 3',
@@ -251,7 +255,7 @@ def is_by_name(entry):
 
 def undocumented(data):
     words = re.findall(r"`(\w+)[^`]*`", PAGES["docs/reference/results.md"])
-    return set(keys_of(data)) - set(words)
+    return set(keys_of(data)) - {*words, *data.get("units", ())}
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def _model(name: str, info: ValidationInfo) -> str:
     return checked_model(name, info.data.get("composition"))
 
 
-class Fluid(f.Schema):
+class FluidSettings(f.Schema):
     """Each key is checked against those above it. `composition` ends up in mole fractions."""
 
     basis: Annotated[str, AfterValidator(checked_basis)] = "mole"
@@ -66,7 +66,7 @@ def stream_of(document: Document) -> Iterator[None]:
 def _standard_density(table: Any) -> float:
     """The real density at 15 °C and 1.01325 bar."""
     try:
-        section = Fluid.model_validate(table)
+        section = FluidSettings.model_validate(table)
     except ValueError:
         raise ValueError("a standard volume needs a valid [fluid]: correct that first") from None
     fluid = properties.Fluid(section.composition, section.model)

@@ -10,13 +10,13 @@ from ..nodes.pipe.settings import PipelineSettings, TubingSettings
 from ..nodes.pump import PumpSettings
 from ..nodes.reservoir import ReservoirSettings
 from ..nodes.source import SourceSection
-from .fluid import Fluid
+from .fluid import FluidSettings
 from .settings import Cost, Life, Limits, Optimize
 
 
 class Sections(Schema):
     name: StrictStr = ""
-    fluid: Fluid = Fluid.model_construct()
+    fluid: FluidSettings = FluidSettings.model_construct()
     source: SourceSection | None = None
     compression: CompressionSettings | None = None
     export_pump: PumpSettings | None = None

@@ -17,6 +17,7 @@ from .shooting import TOO_FAST, TOO_LOW, Shots
 
 _MOST_ROUNDS = 60
 _SAME_RATE, _SAME_NEED, _SAME_ENTHALPY = 5e-5, 150.0, 2.0  # relative; Pa; J/kg
+_LIKE_SUPPLY = 1e4  # J/kg
 _TYPICAL_FLUX = 2500.0  # kg/m²/s in tubing
 _FLATTEST = 0.01  # of the need, for a doubling of the rate
 
@@ -28,8 +29,8 @@ class _Well:
     need: float  # the wellhead pressure for that rate
     slope: float = 0.0  # of the need against the rate; 0 until known
     gain: float = 1.0  # of the surplus at the bottom against the wellhead pressure
-    tried: tuple[float, float] | None = None  # the last rate, with its need
-    doubt: NoSolution | None = None
+    tried: tuple[float, float, float] | None = None  # the last rate, need and enthalpy
+    near_failure: NoSolution | None = None
 
     @property
     def control(self) -> str:
@@ -42,14 +43,14 @@ class _Well:
 
 
 def allocate(sheet: Flowsheet, t: float) -> NoSolution | None:
-    """Initialize a flowsheet whose rate divides, at one time. Returns a doubt, as a Root has."""
+    """Initialize a flowsheet whose rate divides, at one time. Returns a Root's `near_failure`."""
     rate = sheet.rate(t)
     wells = _starting_wells(sheet, t, rate.value if rate.fixed else None)
     for unit in sheet.wells:
         unit.dead.discard(t)
     target = _Allocation(sheet, t, wells).settle() if wells else None
     guess(rate, sum(well.rate for well in wells))
-    manifold = supply(sheet, t, arrival(sheet, t, keep=True), target, keep=True)
+    manifold = supply(sheet, t, arrival(sheet, t, keep=True), target, keep=True, is_near=True)
     sheet.check_directions(t, wells=False)
     shut = {(unit.name, t) for unit in sheet.wells} - {(well.unit.name, t) for well in wells}
     sheet.close_only({pair for pair in sheet.closed if pair[1] != t} | shut)
@@ -61,7 +62,7 @@ def allocate(sheet: Flowsheet, t: float) -> NoSolution | None:
         if well.control == "share":
             guess(sheet.block.rate_per_share[t], well.rate / unit.block.share[t].value)
     sheet.check_directions(t)
-    return next((well.doubt for well in wells if well.doubt), None)
+    return next((well.near_failure for well in wells if well.near_failure), None)
 
 
 def _starting_wells(sheet: Flowsheet, t: float, total: float | None) -> list[_Well]:
@@ -126,19 +127,22 @@ class _Allocation:
     def settle(self) -> float:
         """Adjust the wells, removing dead ones, and return the manifold's pressure."""
         target = max(well.need for well in self._wells)
-        for _ in range(_MOST_ROUNDS):
+        for rounds in range(_MOST_ROUNDS):
             upstream = self._arrival()
             target = target or first_target(self._sheet, upstream)
-            manifold = supply(self._sheet, self._t, upstream, target)
+            manifold = supply(self._sheet, self._t, upstream, target, is_near=rounds > 0)
             _fill(self._sheet, self._t, self._wells)
             if not all([self._find_need(well, manifold) for well in self._wells]):  # noqa: C419
                 self._refit()
                 continue
             target = self._target(manifold)
             steps = self._steps(target)
-            after = supply(self._sheet, self._t, self._arrivals[-1], target).enthalpy
-            if not any(steps) and abs(after - manifold.enthalpy) < _SAME_ENTHALPY:
-                break
+            if not any(steps):
+                after = supply(self._sheet, self._t, upstream, target, is_near=True)
+                # A supply that is itself shot for is no more exact than that.
+                is_same = abs(after.pressure - manifold.pressure) < _SAME_NEED
+                if is_same or abs(after.enthalpy - manifold.enthalpy) < _SAME_ENTHALPY:
+                    break
             self._move(steps, target)
         for well in self._wells:
             well.unit.slopes = well.slope, well.gain
@@ -180,20 +184,23 @@ class _Allocation:
         shots, start = Shots(surplus, TOO_LOW), well.need or manifold.pressure
         try:
             if well.need and (found := shots.near(start, well.gain)):
-                (well.need, well.gain), well.doubt = found, None
+                (well.need, well.gain), well.near_failure = found, None
             else:
                 root = shots.pressure(start, 0.02 if well.need else 0.3)
                 if not root.is_found:
                     raise shots.unbalanced(root.aim, unit.node.title)
-                well.need, well.doubt, _ = root
+                well.need, well.near_failure, _ = root
         except NoSolution as failure:
             if well.control in ("mass_flow", "share") or _is_dying(well):
                 raise NoSolution(failure.cause, _naming(unit.node.title, failure)) from None
             well.rate, well.need, well.tried = well.rate / 2, 0.0, None
             return False
-        if well.tried and abs(change := well.rate - well.tried[0]) > 1e-3 * well.rate:
-            well.slope = (well.need - well.tried[1]) / change
-        well.tried = well.rate, well.need
+        # The supply's state moves the need too, which must not pass for the rate's effect.
+        rate, need, enthalpy = well.tried or (well.rate, 0.0, 0.0)
+        is_alike = abs(manifold.enthalpy - enthalpy) < _LIKE_SUPPLY
+        if is_alike and abs(well.rate - rate) > 1e-3 * well.rate:
+            well.slope = (well.need - need) / (well.rate - rate)
+        well.tried = well.rate, well.need, manifold.enthalpy
         return True
 
     def _goal(self, well: _Well, target: float) -> float:

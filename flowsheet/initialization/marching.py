@@ -71,12 +71,19 @@ def _is_isobaric(regulator: Regulator) -> bool:
     return all(unit.is_isobaric for unit in regulator.units if unit not in regulator.members)
 
 
-def deliver(regulator: Regulator, t: float, inlet: Stream, target: float, keep: bool) -> Stream:
-    """With the aim that ends at this pressure, or above it where a machine can only idle."""
+def deliver(
+    regulator: Regulator, t: float, inlet: Stream, target: float, keep: bool, is_near: bool = False
+) -> Stream:
+    """With the aim that ends at this pressure, or above it where a machine can only idle.
+
+    `is_near` says that the last march at this time had a similar target.
+    """
     if _is_isobaric(regulator):
         return at_aim(regulator, t, inlet, target, keep)
     target += CLOSE_ENOUGH  # so that no valve after it comes out reversed
     shots = Shots(lambda aim: at_aim(regulator, t, inlet, aim).pressure - target, TOO_LOW)
+    if is_near and (found := shots.near(present_aim(regulator, t), 1.0)):
+        return at_aim(regulator, t, inlet, found[0], keep)
     can_drop = regulator.valve in regulator.units or not regulator.machine.is_switched
     aim, _, is_found = shots.pressure(target, 0.1, LOWEST_PRESSURE if can_drop else inlet.pressure)
     if not is_found and (can_drop or shots.at(aim) < 0):
@@ -92,13 +99,18 @@ def first_target(sheet: Flowsheet, upstream: Stream) -> float:
 
 
 def supply(
-    sheet: Flowsheet, t: float, upstream: Stream, target: float | None, keep: bool = False
+    sheet: Flowsheet,
+    t: float,
+    upstream: Stream,
+    target: float | None,
+    keep: bool = False,
+    is_near: bool = False,
 ) -> Stream:
     """At the end of the path, from the `arrival`. Without a target, the regulator idles."""
     if not (regulator := sheet.regulator):
         return upstream
     if target is not None:
-        return deliver(regulator, t, upstream, target, keep)
+        return deliver(regulator, t, upstream, target, keep, is_near)
     if regulator.machine is sheet.source:
         key = sheet.source.node.key("pressure")
         message = f"While no well flows, nothing decides the source's pressure: give {key}."

@@ -22,10 +22,10 @@ TOO_FAST = (
 
 
 class Root(NamedTuple):
-    """Where a search ended. `doubt` is the failure that the surplus jumps to there, if any."""
+    """Where a search ended. `near_failure` is what the surplus jumps to there, if anything."""
 
     aim: float
-    doubt: NoSolution | None = None
+    near_failure: NoSolution | None = None
     is_found: bool = True
 
 

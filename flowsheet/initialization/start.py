@@ -31,18 +31,18 @@ def initialize(sheet: Flowsheet) -> Flowsheet:
 
 
 def initialize_time(sheet: Flowsheet, t: float) -> None:
-    doubt = allocate(sheet, t) if sheet.divides else _in_series(sheet, t)
+    near_failure = allocate(sheet, t) if sheet.divides else _in_series(sheet, t)
     sheet.check_rotors(t)
-    if doubt and _is_at_an_edge(sheet, t):
-        raise doubt
-    sheet.doubts[t] = doubt
+    if near_failure and _is_at_an_edge(sheet, t):
+        raise near_failure
+    sheet.near_failures[t] = near_failure
 
 
 def _in_series(sheet: Flowsheet, t: float) -> NoSolution | None:
-    """A path that ends in at most one well. Returns a doubt, as a Root has."""
-    rate, regulator, doubt = sheet.rate(t), sheet.regulator, None
+    """A path that ends in at most one well. Returns a Root's `near_failure`."""
+    rate, regulator, near_failure = sheet.rate(t), sheet.regulator, None
     if not rate.fixed:
-        found, doubt, _ = _find_rate(sheet, t)
+        found, near_failure, _ = _find_rate(sheet, t)
         guess(rate, found)
     stream = arrival(sheet, t, keep=True)
     fill(sheet, t)
@@ -54,14 +54,14 @@ def _in_series(sheet: Flowsheet, t: float) -> NoSolution | None:
             wellhead = sheet.wells[0].state("wellhead", t).pressure.value
             stream = supply(sheet, t, stream, wellhead, keep=True)
         elif regulator:
-            aim, doubt, _ = _find_aim(sheet, t, stream)
+            aim, near_failure, _ = _find_aim(sheet, t, stream)
             stream = at_aim(regulator, t, stream, aim, keep=True)
         bottom = to_the_end(sheet, t, stream, keep=True)
     try:
         into_the_reservoir(sheet, t, bottom)
     except NoSolution as failure:
-        raise (doubt if doubt and _is_at_an_edge(sheet, t) else failure) from None
-    return doubt
+        raise (near_failure if near_failure and _is_at_an_edge(sheet, t) else failure) from None
+    return near_failure
 
 
 def fill(sheet: Flowsheet, t: float) -> None:

@@ -65,7 +65,7 @@ _GAUGE_OR_ABSOLUTE = re.compile(
     r"(m?bar|psi|[kM]?Pa|kgf?/cm\^?2)[ -]?\(?(?:(g|gauge)|a|abs|absolute)\)?", re.IGNORECASE
 )
 _AMOUNT = re.compile(r"(?:mole?|vol|wt|mass)? ?(?:%|percent)|pp[mb][vw]?", re.IGNORECASE)
-_FACTOR = re.compile(r"((?:[^\W\d]*[SN]m3|[^\W\d]+))(?:\^?(-?[1-3])(?!\d))?[ *.-]*", re.IGNORECASE)
+_FACTOR = re.compile(r"((?:[^\W\d]*[SN]m3|[^\W\d]+))(?:\^?(-?[1-6])(?!\d))?[ *.-]*", re.IGNORECASE)
 
 
 def _factors(unit: str, dimension: Dimension) -> tuple[float, list[tuple[str, int]]] | None:

@@ -26,7 +26,7 @@ _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """A table's cells as text, ready for the quantity reader.
 
     `headers` are as written. `names` are their lower snake_case forms with dots kept, and `units`
@@ -42,7 +42,7 @@ class Table:
     numbers: tuple[int, ...]
 
 
-def read_table(table: Any) -> Table:
+def read_table(table: Any) -> InputTable:
     """Read a CSV or xlsx file, a sheet given as "book.xlsx#Sheet", or a pandas DataFrame.
 
     Raises CaseError, naming the row and the column, where the meaning is in doubt.
@@ -77,7 +77,7 @@ def snake_case(name: str) -> str:
     return ".".join(filter(None, words)) or name
 
 
-def _from_frame(frame: Any) -> Table:
+def _from_frame(frame: Any) -> InputTable:
     if any(frame.index.names):
         frame = frame.reset_index()
     sheets.require_size("the DataFrame", *frame.shape)
@@ -193,7 +193,7 @@ def _marked(cells: list[str]) -> bool:
     )
 
 
-def _table(source: str, grid: Grid, start: int, separator: str) -> Table:
+def _table(source: str, grid: Grid, start: int, separator: str) -> InputTable:
     if not grid:
         raise CaseError(f"{source} is empty: give it a header, and rows below that")
     top, header = grid[start]
@@ -233,7 +233,7 @@ def _table(source: str, grid: Grid, start: int, separator: str) -> Table:
             except ValueError as error:
                 raise CaseError(f'{source}, row {number}, column "{header[i]}": {error}') from None
         rows.append(row)
-    return Table(
+    return InputTable(
         source,
         tuple(header[i] for i in names),
         tuple(names.values()),

@@ -61,7 +61,10 @@ def _first(variable: Any) -> Any:
 def _in_si(variable: Any) -> Any:
     """One of the variable's own units, as a pint quantity in base units."""
     unit = u.get_units(_first(variable))
-    return u.pint_registry.Quantity(1.0, "" if unit is None else str(unit)).to_base_units()
+    one = u.pint_registry.Quantity(1.0, "" if unit is None else str(unit))
+    if u.pint_registry.Quantity(0.0, one.units).to_base_units().magnitude:
+        raise ValueError(f"{variable.local_name} is in {unit}, which has a zero of its own: use K")
+    return one.to_base_units()
 
 
 def _dimension(name: str, variable: Any) -> q.Dimension:
@@ -72,6 +75,7 @@ def _dimension(name: str, variable: Any) -> q.Dimension:
         if u.pint_registry.Quantity(1.0, known.si).dimensionality == unit.dimensionality:
             return _DIFFERENCES.get(known, known) if _DIFFERENCE.search(name) else known
     si = str(u.get_units(_first(variable))) if unit.magnitude == 1 else f"{unit.units:~C}"
+    si = si.replace("**", "^")
     return q.Dimension(f"a quantity in {si}", si, si)
 
 

@@ -60,9 +60,9 @@ def initialize_within(
     for point in chain([{}], islice(points, draws if bounds else 0)):
         _move(sheet, point)
         try:
-            if not any(initialize(sheet).doubts.values()):
+            if not any(initialize(sheet).near_failures.values()):
                 return
-            failure = failure or next(filter(None, sheet.doubts.values()))
+            failure = failure or next(filter(None, sheet.near_failures.values()))
         except NoSolution as error:
             failure = failure or error
     assert failure

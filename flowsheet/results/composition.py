@@ -26,7 +26,7 @@ WATER_NOTE = (
     "corrosion criterion."
 )
 # Of the saturation. Nearer than this, the model's own error can hide free water.
-_WATER_DOUBT = 0.7
+_WATER_ERROR = 0.7
 _FREE_WATER = {"liquid": "Liquid water", "ice": "Ice", "hydrate": "Hydrate"}
 
 
@@ -61,7 +61,7 @@ def warnings(sheet: Flowsheet) -> Iterator[str]:
     amounts = f"the stream has {content * 1e6:.4g} ppmv of water and holds {most * 1e6:.0f} there"
     if content > most:
         yield f"{kind} drops out {_where(worst)}: {amounts}. Dry it further."
-    elif content > _WATER_DOUBT * most:
+    elif content > _WATER_ERROR * most:
         yield f"{kind} may drop out {_where(worst)}, within the model's error: {amounts}."
 
 

@@ -52,8 +52,10 @@ def compile_tape(tape: Tape) -> Kernel:
             if operation == "unknown":
                 unknowns.append(result)
         elif operation == "call":
-            jet, centre = take(derivative_count(len(operands))), take(len(operands))
-            result = taylor(jet, [results[i] - at for i, at in zip(operands, centre, strict=True)])
+            derivatives, centre = take(derivative_count(len(operands))), take(len(operands))
+            result = taylor(
+                derivatives, [results[i] - at for i, at in zip(operands, centre, strict=True)]
+            )
         elif operation == "constant_power":
             result = results[operands[0]] ** operands[1]
         elif operation == "function":

@@ -13,7 +13,7 @@ from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.document import NAMED
 from ...flowsheet.inputs.fields import Quantity
-from ...flowsheet.inputs.tables import Table, name_and_unit, snake_case
+from ...flowsheet.inputs.tables import InputTable, name_and_unit, snake_case
 from ...flowsheet.network import Network
 from ...flowsheet.nodes.registry import unit_for
 from .feed import feed_of
@@ -179,7 +179,7 @@ def column_named(columns: list[Column], name: str, source: str) -> Column:
 
 
 def columns_of(
-    case: Case, table: Table, mapping: Mapping[str, str], fitted: list[str]
+    case: Case, table: InputTable, mapping: Mapping[str, str], fitted: list[str]
 ) -> list[Column]:
     """Raises CaseError."""
     names = _Names(case)

@@ -47,7 +47,7 @@ def spread(
     directions = right.T / np.maximum(singular, _SMALLEST)
     inverse, leverage = directions @ left.T, np.sum(left**2, axis=1)
 
-    covariance, doubt = np.zeros((count, count)), np.zeros(count)
+    covariance, spread_of_variance = np.zeros((count, count)), np.zeros(count)
     scatter: dict[str, float | None] = {}
     overridden = []
     for name in dict.fromkeys(columns):
@@ -61,13 +61,13 @@ def spread(
         variance = max(squares / freedom, np.mean(floors[rows] ** 2)) if is_estimated else 1.0
         part = variance * inverse[:, rows] @ inverse[:, rows].T
         covariance += part
-        doubt += np.diag(part) ** 2 / (max(freedom, 1.0) if is_estimated else _MANY)
+        spread_of_variance += np.diag(part) ** 2 / (max(freedom, 1.0) if is_estimated else _MANY)
 
     variances, plain = np.diag(covariance), directions @ directions.T
     inflation = np.diag(plain)
     is_open = inflation > _UNDETERMINED
     standard = np.where(is_open, np.inf, np.sqrt(variances) / lengths)
-    factor = stdtrit(variances**2 / doubt, (1 + CONFIDENCE) / 2)
+    factor = stdtrit(variances**2 / spread_of_variance, (1 + CONFIDENCE) / 2)
     correlations = _correlations(plain if is_open.any() else covariance)
     groups = _groups(_correlations(plain), inflation > _CONFOUNDED)
     return Spread(standard, factor * standard, correlations, groups, scatter, overridden)

@@ -82,7 +82,7 @@ class Measurements:
                 "steady spell into one row"
             )
         self.columns = c.columns_of(case, table, mapping, fitted)
-        self.warnings = list(self._doubts(case, fitted))
+        self.warnings = list(self._caveats(case, fitted))
         periods = [self._period(index) for index in range(len(table.rows))]
         for number in _numbers(hold_out, len(periods)):
             periods[number - 1].held_out = True
@@ -100,7 +100,7 @@ class Measurements:
     def unit(self, column: c.Column) -> str:
         return column.unit or self.table.units[self.table.names.index(column.name)]
 
-    def _doubts(self, case: Case, fitted: list[str]) -> Iterator[str]:
+    def _caveats(self, case: Case, fitted: list[str]) -> Iterator[str]:
         if ignored := [column.header for column in self.columns if column.role == c.IGNORED]:
             yield f"Ignored columns: {', '.join(ignored)}."
         network, given = network_of(case), {*self.keys(c.INPUT), *fitted}

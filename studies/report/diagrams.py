@@ -12,7 +12,7 @@ from ...properties.water.brine import ice_temperature
 from ...properties.water.hydrate import hydrate_temperature
 from . import paths
 from .canvas import GREY, INK, Figure, canvas, colour, literal, logarithmic, panels, well_style
-from .paths import Node
+from .paths import PathPoint
 from .reading import Solved, surface, wells, words, year
 from .scales import UnitSystem, unit_system
 
@@ -39,7 +39,7 @@ class _Diagram:
         self.figure = canvas(f"The stream's path: pressure against {across}", 10, 5.8)
         (self.axes,) = panels(self.figure, 1, 1)
 
-    def xy(self, nodes: list[Node]) -> tuple[Any, Any]:
+    def xy(self, nodes: list[PathPoint]) -> tuple[Any, Any]:
         x = np.array([getattr(node, self.across) for node in nodes])
         return self.scale(x), self.system.pressure(np.array([node.pressure for node in nodes]))
 
@@ -57,7 +57,7 @@ class _Diagram:
         self.number(points[0], nodes)
         return self.figure
 
-    def path(self, point: Any, is_later: bool) -> list[Node]:
+    def path(self, point: Any, is_later: bool) -> list[PathPoint]:
         when = f", {year(point)}" if self.solved.has_life else ""
         style = (
             {"linewidth": 1.3, "dashes": (4, 2), "zorder": 1.9} if is_later else {"linewidth": 1.9}
@@ -74,7 +74,7 @@ class _Diagram:
                 self.axes.plot(*self.xy(path), color=shade, label=label + when, **style)
         return nodes or [manifold]
 
-    def frame(self, nodes: list[Node], bubble: list[Node], dew: list[Node]) -> Any:
+    def frame(self, nodes: list[PathPoint], bubble: list[PathPoint], dew: list[PathPoint]) -> Any:
         """Set the view on the path and the top of the phase boundary. Returns its pressures."""
         critical = self.fluid.critical_pressure
         top = [n for n in (*bubble, *dew) if n.temperature > 265 and n.pressure < 2 * critical]
@@ -95,7 +95,7 @@ class _Diagram:
         # The hydrate line bends most at low pressure.
         return np.geomspace(2e4, high, 90)
 
-    def boundary(self, bubble: list[Node], dew: list[Node]) -> None:
+    def boundary(self, bubble: list[PathPoint], dew: list[PathPoint]) -> None:
         outline = self.xy(dew + bubble[::-1])
         is_line = self.across == "temperature" and not self.solved.is_mixture
         label = "Saturation" if is_line else "Phase boundary"
@@ -107,7 +107,7 @@ class _Diagram:
 
     def dry_ice(self, pressures: Any) -> None:
         """Only where the view reaches it."""
-        x, y = self.xy([Node(p, paths.dry_ice_temperature(p), 0.0) for p in pressures])
+        x, y = self.xy([PathPoint(p, paths.dry_ice_temperature(p), 0.0) for p in pressures])
         if x.max() > self.axes.get_xlim()[0]:
             self.axes.plot(x, y, color=GREY, linestyle="-.", linewidth=1.1, label="Dry ice")
 
@@ -130,7 +130,7 @@ class _Diagram:
                 left = self.axes.get_xlim()[0]
                 self.axes.fill_betweenx(y, left, x, x > left, color=shade, alpha=0.06, linewidth=0)
 
-    def isotherms(self, nodes: list[Node], pressures: Any) -> None:
+    def isotherms(self, nodes: list[PathPoint], pressures: Any) -> None:
         scale, (left, right) = self.system.temperature, self.axes.get_xlim()
         temperatures = [263.15, 313.15, *(node.temperature for node in nodes)]
         ends = scale(min(temperatures)), scale(max(temperatures))
@@ -152,7 +152,7 @@ class _Diagram:
                     color="#566270",
                 )
 
-    def number(self, point: Any, nodes: list[Node]) -> None:
+    def number(self, point: Any, nodes: list[PathPoint]) -> None:
         """Mark the streams, each label on the side that has most room."""
         streams = [*surface(point).items()][:_MOST_STREAMS] if point["mass_flow"] else []
         flowing = [well for well in wells(point) if well.mass_flow]

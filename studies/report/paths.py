@@ -16,27 +16,27 @@ _TRIPLE_PRESSURE = 5.1795e5
 _STEPS = 12  # across a unit that has no profile of its own
 
 
-class Node(NamedTuple):
+class PathPoint(NamedTuple):
     pressure: float
     temperature: float
     enthalpy: float
 
 
-def node(stream: Point) -> Node:
-    return Node(*(stream[key] for key in Node._fields))
+def node(stream: Point) -> PathPoint:
+    return PathPoint(*(stream[key] for key in PathPoint._fields))
 
 
-def _states(fluid: Any, givens: Iterable[dict[str, float]]) -> list[Node]:
+def _states(fluid: Any, givens: Iterable[dict[str, float]]) -> list[PathPoint]:
     """Those that the fluid's model reaches. It may also fail right at a critical point."""
     found = []
     for given in givens:
         with suppress(PropertyError, ValueError, ArithmeticError):
             state = fluid.state(**given)
-            found.append(Node(state.pressure, state.temperature, state.enthalpy))
+            found.append(PathPoint(state.pressure, state.temperature, state.enthalpy))
     return found
 
 
-def _across(fluid: Any, inlet: Node, outlet: Node) -> list[Node]:
+def _across(fluid: Any, inlet: PathPoint, outlet: PathPoint) -> list[PathPoint]:
     """Straight in ln p and h: exact for a cooler, heater or choke, a sketch for a machine."""
     pressures = np.geomspace(inlet.pressure, outlet.pressure, _STEPS + 1)[1:-1]
     enthalpies = np.linspace(inlet.enthalpy, outlet.enthalpy, _STEPS + 1)[1:-1]
@@ -44,9 +44,11 @@ def _across(fluid: Any, inlet: Node, outlet: Node) -> list[Node]:
     return [*_states(fluid, givens), outlet]
 
 
-def _along(fluid: Any, profile: Point) -> list[Node]:
+def _along(fluid: Any, profile: Point) -> list[PathPoint]:
     """A booster or a downhole choke has two nodes at one distance."""
-    nodes = [Node(*row) for row in zip(*(profile[key] for key in Node._fields), strict=True)]
+    nodes = [
+        PathPoint(*row) for row in zip(*(profile[key] for key in PathPoint._fields), strict=True)
+    ]
     path = nodes[:1]
     for outlet, step in zip(nodes[1:], np.diff(profile["distance"]), strict=True):
         is_jump = step < 1e-6 and abs(outlet.pressure - path[-1].pressure) > 1e5
@@ -54,7 +56,7 @@ def _along(fluid: Any, profile: Point) -> list[Node]:
     return path
 
 
-def _stages(fluid: Any, suction: Node, stages: list[Point]) -> Iterator[Node]:
+def _stages(fluid: Any, suction: PathPoint, stages: list[Point]) -> Iterator[PathPoint]:
     """The discharge and the cooler's outlet of each stage."""
     for stage in stages:
         at = {"pressure": stage["outlet_pressure"]}
@@ -68,7 +70,7 @@ def _stages(fluid: Any, suction: Node, stages: list[Point]) -> Iterator[Node]:
             yield (suction := cooled[0] if cooled else discharge)
 
 
-def surface_path(fluid: Any, point: Point) -> list[Node]:
+def surface_path(fluid: Any, point: Point) -> list[PathPoint]:
     """From the source to the end of the path."""
     source, *units = steps(point)
     path = [node(source.outlet)]
@@ -84,7 +86,7 @@ def surface_path(fluid: Any, point: Point) -> list[Node]:
     return path
 
 
-def well_path(fluid: Any, manifold: Node, well: Well) -> list[Node]:
+def well_path(fluid: Any, manifold: PathPoint, well: Well) -> list[PathPoint]:
     """From the choke's inlet into the reservoir. A shut-in well has only its standing column."""
     if not well.mass_flow:
         return _along(fluid, well.profile) if well.profile else []
@@ -97,21 +99,21 @@ def well_path(fluid: Any, manifold: Node, well: Well) -> list[Node]:
     return path
 
 
-def phase_boundary(fluid: Any, with_enthalpy: bool) -> tuple[list[Node], list[Node]]:
+def phase_boundary(fluid: Any, with_enthalpy: bool) -> tuple[list[PathPoint], list[PathPoint]]:
     """The bubble and the dew line, each up to the critical point."""
     envelope = fluid.phase_envelope()
     is_pure = envelope.bubble_line == envelope.dew_line
 
-    def line(points: Any, vapor_fraction: float) -> Iterator[Node]:
+    def line(points: Any, vapor_fraction: float) -> Iterator[PathPoint]:
         for pressure, temperature in points:
             if not with_enthalpy:
-                yield Node(pressure, temperature, math.nan)
+                yield PathPoint(pressure, temperature, math.nan)
                 continue
             # Temperature does not fix a pure stream's state, nor the vapour fraction that of a
             # mixture with two such points on an isobar.
             given = {"vapor_fraction": vapor_fraction} if is_pure else {"temperature": temperature}
             for state in _states(fluid, [{"pressure": pressure, **given}]):
-                yield Node(pressure, temperature, state.enthalpy)
+                yield PathPoint(pressure, temperature, state.enthalpy)
 
     bubble, dew = list(envelope.bubble_line), list(envelope.dew_line)
     if is_pure:  # the dome is flat on top, where even steps in temperature would show as corners
@@ -126,7 +128,7 @@ def dry_ice_temperature(pressure: float) -> float:
     return freezing_temperature(pressure, _TRIPLE_PRESSURE)
 
 
-def cold_edge(fluid: Any, bubble: Node, dew: Node) -> list[Node]:
+def cold_edge(fluid: Any, bubble: PathPoint, dew: PathPoint) -> list[PathPoint]:
     """Where a mixture's two phases end in dry ice, between the cold ends of its two lines."""
     if bubble.pressure < 1.01 * dew.pressure:
         return []
@@ -134,19 +136,19 @@ def cold_edge(fluid: Any, bubble: Node, dew: Node) -> list[Node]:
     return line_at(fluid, lambda pressure: dry_ice_temperature(pressure) + 0.05, pressures)
 
 
-def isotherm(fluid: Any, temperature: float, pressures: Any) -> list[Node]:
+def isotherm(fluid: Any, temperature: float, pressures: Any) -> list[PathPoint]:
     return line_at(fluid, lambda _: temperature, pressures)
 
 
-def line_at(fluid: Any, temperature: Callable[[float], float], pressures: Any) -> list[Node]:
+def line_at(fluid: Any, temperature: Callable[[float], float], pressures: Any) -> list[PathPoint]:
     """A line given as T(p). Where it crosses the phase boundary, its enthalpy leaps."""
 
-    def at(pressure: float) -> list[Node]:
+    def at(pressure: float) -> list[PathPoint]:
         with suppress(PropertyError):
             return _states(fluid, [{"pressure": pressure, "temperature": temperature(pressure)}])
         return []
 
-    def between(low: Node, high: Node, depth: int) -> list[Node]:
+    def between(low: PathPoint, high: PathPoint, depth: int) -> list[PathPoint]:
         if depth and abs(high.enthalpy - low.enthalpy) > 12e3:
             for middle in at((low.pressure + high.pressure) / 2):
                 return between(low, middle, depth - 1) + between(middle, high, depth - 1)

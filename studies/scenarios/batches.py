@@ -15,7 +15,7 @@ import numpy as np
 _SMALLEST, _LARGEST, _WANTED = 4, 32, 16
 
 
-class Point(NamedTuple):
+class Task(NamedTuple):
     """One scenario for a worker. `place` is its position among the others, from 0 to 1."""
 
     number: int
@@ -23,7 +23,7 @@ class Point(NamedTuple):
     place: tuple[float, ...] = ()
 
 
-Batch = list[Point]
+Batch = list[Task]
 
 
 def batched(changes: Sequence[dict[str, Any]], cells: Sequence[Mapping[str, Any]]) -> list[Batch]:
@@ -40,7 +40,7 @@ def batched(changes: Sequence[dict[str, Any]], cells: Sequence[Mapping[str, Any]
         groups[json.dumps(others, sort_keys=True)].append(i)
     size = min(max(len(changes) // _WANTED, _SMALLEST), _LARGEST)
     return [
-        [Point(i + 1, changes[i], tuple(places[i].tolist())) for i in _outward(members, places)]
+        [Task(i + 1, changes[i], tuple(places[i].tolist())) for i in _outward(members, places)]
         for _, group in sorted(groups.items())
         for members in _halved(group, places, size)
     ]

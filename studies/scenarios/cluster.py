@@ -50,7 +50,7 @@ def on_cluster(job: Job, batches: list[Batch], client: Any) -> Generator[Record,
             while waiting and len(running) < _IN_FLIGHT:
                 batch = waiting.popleft()
                 # Dask would search tuples and lists for tasks of its own.
-                future = client.submit(_Task(job, batch), pure=False)
+                future = client.submit(_Call(job, batch), pure=False)
                 running[future] = batch
                 ended.add(future)
             batch = running.pop(future := next(ended))
@@ -70,7 +70,7 @@ def on_cluster(job: Job, batches: list[Batch], client: Any) -> Generator[Record,
             client.cancel(list(running))
 
 
-class _Task:
+class _Call:
     __name__ = "co2chain"
 
     def __init__(self, job: Job, batch: Batch) -> None:

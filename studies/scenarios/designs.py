@@ -13,7 +13,7 @@ from ...flowsheet.case.case import Case, network_of
 from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
-from ...flowsheet.inputs.tables import Table, name_and_unit, read_table
+from ...flowsheet.inputs.tables import InputTable, name_and_unit, read_table
 from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from . import changes as c
 from .changes import Design, Scenario
@@ -72,7 +72,7 @@ def _value(case: Case, key: str, written: Any, unit: str, folder: str = "") -> A
     return entry
 
 
-def _is_label(case: Case, table: Table, written: str, name: str, unit: str) -> bool:
+def _is_label(case: Case, table: InputTable, written: str, name: str, unit: str) -> bool:
     """A column of the user's own. Whatever might be a misspelt input is none."""
     if "." in name or c.find_key(case, written):
         return False

@@ -12,7 +12,7 @@ from ...flowsheet.errors import CaseError
 from ...flowsheet.results.columns import header
 from ...flowsheet.results.export import versions
 from . import designs
-from .batches import Point, batched
+from .batches import Task, batched
 from .changes import Design, changed_case, input_cells
 from .running import Means, run
 from .sampling import drawn
@@ -102,7 +102,7 @@ def _studied(
     data.update(labels=list(design.scenarios[0].labels), inputs=inputs)
     store = Store.prepared(out, data, list(zip(changes, cells, strict=True)))
     if settings["optimize"]:
-        mode, batches = "optimize", [[Point(i, one)] for i, one in enumerate(changes, 1)]
+        mode, batches = "optimize", [[Task(i, one)] for i, one in enumerate(changes, 1)]
     else:
         mode, batches = "simulate", batched(changes, [{n: c.get(n) for n in inputs} for c in cells])
     return exported(store, lambda: run(store, Job.of(case, mode), batches, means))

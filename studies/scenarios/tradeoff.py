@@ -9,7 +9,7 @@ from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.results.columns import key_and_unit
 from ...units.errors import NoSolution
-from .batches import Point
+from .batches import Task
 from .frontier import aimed
 from .running import Means, run
 from .store import Store
@@ -53,7 +53,7 @@ def tradeoff(
 
     def solve() -> None:
         ends = {1: names[0], points: names[1]}
-        batches = [[Point(i, {"names": names, "aim": name})] for i, name in ends.items()]
+        batches = [[Task(i, {"names": names, "aim": name})] for i, name in ends.items()]
         run(store, job, batches, means._replace(progress=False))
         first, last = (_value(store, i, held, name) for i, name in ends.items())
         batches = []
@@ -61,7 +61,7 @@ def tradeoff(
             level = first + (last - first) * i / (points - 1)
             task = {"names": names, "aim": aim, "held": held, "level": level}
             is_one = abs(last - first) <= _SAME * abs(first)  # the objectives do not conflict
-            batches.append([Point(i + 1, {"names": names, "aim": aim} if is_one else task)])
+            batches.append([Task(i + 1, {"names": names, "aim": aim} if is_one else task)])
         run(store, job, batches, means)
 
     return exported(store, solve)

@@ -1,6 +1,7 @@
 """Cases written as [units.NAME]."""
 
 import random
+from itertools import pairwise
 
 import CoolProp.CoolProp as CP
 import pytest
@@ -104,7 +105,7 @@ def test_units_in_any_order_conserve_energy(seed):
         }[kind]
     result = simulate(network(**tables, out={"type": "sink"}))
     units, power = list(result["units"].values()), result["power"]
-    assert all(a["outlet"] == approx(b["inlet"]) for a, b in zip(units, units[1:], strict=False))
+    assert all(a["outlet"] == approx(b["inlet"]) for a, b in pairwise(units))
     gained = 50 * (enthalpy(units[-1]["inlet"]) - enthalpy(units[0]["outlet"]))
     assert gained == approx(power["total"] - power.get("cooling", 0), abs=200)
     assert all(unit["power"] >= 0 for unit in units if unit["type"] == "cooler")

@@ -12,7 +12,7 @@ import pytest
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.studies import cli
 from co2chain.studies.scenarios import cluster, pool, store, work
-from co2chain.studies.scenarios.batches import Point
+from co2chain.studies.scenarios.batches import Task
 from co2chain.studies.scenarios.study import load_study
 from co2chain.studies.scenarios.sweeps import sweep
 
@@ -93,7 +93,7 @@ def test_a_scenario_that_kills_every_worker_becomes_a_row(monkeypatch):
             pass
 
     monkeypatch.setattr(pool, "_Worker", Fragile)
-    records = pool.on_cores(None, [[Point(i, {}) for i in (1, 2, 3)], [Point(4, {})]], 2)
+    records = pool.on_cores(None, [[Task(i, {}) for i in (1, 2, 3)], [Task(4, {})]], 2)
     causes = {record.number: record.row.get("cause") for record in records}
     assert causes == {1: None, 2: "lost worker", 3: None, 4: None}
 

@@ -21,18 +21,18 @@ _SETTLED, _MOST_PASSES = 1e-9, 60
 _SLOWEST, _FASTEST = 1e-3, 1500.0  # m/s at the tip
 
 
-class Point(NamedTuple):
+class OperatingPoint(NamedTuple):
     line: MeanLine
     inlet: Stream
     outlet: Stream
 
 
-def _conditions(point: Point) -> str:
+def _conditions(point: OperatingPoint) -> str:
     duty = point.line.duty
     return f"{duty.flow:.4g} kg/s at {duty.speed * _RPM:.5g} rpm"
 
 
-def check_surge(point: Point, label: str) -> None:
+def check_surge(point: OperatingPoint, label: str) -> None:
     """Raise NoSolution if the flow is so far below the stall line that none is steady."""
     if point.line.surge_margin(DEEP_SURGE) < 0:
         least = point.inlet.flow * (1 - point.line.surge_margin())
@@ -44,7 +44,7 @@ def check_surge(point: Point, label: str) -> None:
         )
 
 
-def check_choke(point: Point, label: str) -> None:
+def check_choke(point: OperatingPoint, label: str) -> None:
     """Raise NoSolution if the impeller cannot pass the flow, or cannot be built."""
     line, inlet, impeller = point.line, point.inlet, point.line.impeller
     advice = "Lower the flow, or take a larger impeller"
@@ -105,13 +105,15 @@ class Matcher:
         duty = self.duty._replace(speed=speed, outlet_density=outlet_density)
         return MeanLine(shaped(impeller, duty, self.physics, self.generated), duty, self.physics)
 
-    def _settled(self, step: Callable[[float], tuple[MeanLine, float]], density: float) -> Point:
+    def _settled(
+        self, step: Callable[[float], tuple[MeanLine, float]], density: float
+    ) -> OperatingPoint:
         """Repeat `step`, from an outlet density to a mean line and a pressure, until they agree."""
         last = None
         for _ in range(_MOST_PASSES):
             line, pressure = step(density)
             outlet = Stream(self.inlet.flow, pressure, self.inlet.enthalpy + line.enthalpy_rise)
-            point = Point(line, self.inlet, outlet)
+            point = OperatingPoint(line, self.inlet, outlet)
             try:
                 temperature, _, entropy, _ = self._state(pressure, outlet.enthalpy)
                 static = line.tip_state(outlet.enthalpy, entropy, temperature)
@@ -143,7 +145,7 @@ class Matcher:
                 break
         return pressure
 
-    def at_speed(self, speed: float) -> Point:
+    def at_speed(self, speed: float) -> OperatingPoint:
         """The pressure follows."""
         pressure = self.inlet.pressure
 
@@ -156,7 +158,7 @@ class Matcher:
                 ideal = self.inlet.enthalpy + max(line.head, 0.0)
                 pressure = self._pressure_at(ideal, self.entropy, pressure)
             except PropertyError:
-                check_surge(Point(line, self.inlet, self.inlet), self.label)
+                check_surge(OperatingPoint(line, self.inlet, self.inlet), self.label)
                 raise
             return line, pressure
 
@@ -167,7 +169,7 @@ class Matcher:
 
     def to_pressure(
         self, pressure: float, vary: Callable[[float], tuple[Impeller, float]] | None = None
-    ) -> Point:
+    ) -> OperatingPoint:
         """The speed follows, or whatever `vary` makes of a tip speed: an impeller and its speed."""
         ideal = self.inlet.enthalpy
         if pressure > self.inlet.pressure:
@@ -208,13 +210,13 @@ class Matcher:
             f"stages, or a {'smaller and faster' if surges else 'larger'} impeller.",
         )
 
-    def sized_at_speed(self, pressure: float, speed: float) -> Point:
+    def sized_at_speed(self, pressure: float, speed: float) -> OperatingPoint:
         """The diameter follows."""
         return self.to_pressure(
             pressure, lambda tip: (self.impeller._replace(impeller_diameter=2 * tip / speed), speed)
         )
 
-    def sized(self, pressure: float, flow_coefficient: float) -> Point:
+    def sized(self, pressure: float, flow_coefficient: float) -> OperatingPoint:
         """The diameter and the speed follow."""
 
         def vary(tip: float) -> tuple[Impeller, float]:

@@ -17,7 +17,7 @@ from ..base import InlineUnitData
 from ..errors import NoSolution
 from ..ranges import FINITE, NOT_NEGATIVE, POSITIVE
 from ..stream import SAME_PRESSURE, Stream, guess, located
-from .matching import Matcher, Point, check_choke, check_surge
+from .matching import Matcher, OperatingPoint, check_choke, check_surge
 from .meanline import MeanLine
 from .options import (
     DEFAULT_LOSSES,
@@ -204,11 +204,11 @@ class CentrifugalStageData(InlineUnitData):
         """The present dimensions as floats."""
         return Impeller(*(getattr(self, name).value for name in Impeller._fields))
 
-    def point(self, t: float) -> Point:
+    def point(self, t: float) -> OperatingPoint:
         """The present operating point as floats."""
         duty = Duty(*(float(value(entry)) for entry in self.lines[t].duty))
         ends = Stream.of(self.properties_in[t]), Stream.of(self.properties_out[t])
-        return Point(MeanLine(self.impeller(), duty, self.physics), *ends)
+        return OperatingPoint(MeanLine(self.impeller(), duty, self.physics), *ends)
 
     def is_sized_at(self, t: float) -> bool:
         return t == self.time.first() and "impeller_diameter" in self.config.generated
@@ -295,7 +295,7 @@ class CentrifugalStageData(InlineUnitData):
         outlet.write_to(self.properties_out[t])
         return outlet
 
-    def _to(self, t: float, matcher: Matcher, pressure: float) -> Point:
+    def _to(self, t: float, matcher: Matcher, pressure: float) -> OperatingPoint:
         before = matcher.inlet.pressure
         self._check_direction(before, pressure)
         if matcher.generated and pressure < before + BYPASS_RISE:

@@ -109,11 +109,11 @@ class PipeUnit(Unit):
         """Each kind once, at the first time that it applies."""
         found: dict[Any, str] = {}
         for t in filter(self.is_open, self.pipe.time):
-            for kind, text in self._doubts(t, f" after {t / YEAR:.3g} years" if t else ""):
+            for kind, text in self._caveats(t, f" after {t / YEAR:.3g} years" if t else ""):
                 found.setdefault(kind, text)
         yield from found.values()
 
-    def _doubts(self, t: float, when: str) -> Iterator[tuple[Any, str]]:
+    def _caveats(self, t: float, when: str) -> Iterator[tuple[Any, str]]:
         pipe = self.pipe
         is_flowing = pipe.properties_in[t].flow_mass.value > 1e-9
         if pipe.config.slip and is_flowing and (slow := pipe.stalls(t)):

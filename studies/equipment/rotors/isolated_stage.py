@@ -8,7 +8,7 @@ from ....flowsheet.design.sizing import for_hardest_duty, matched
 from ....flowsheet.nodes.centrifugal import described
 from ....properties import Fluid
 from ....properties.errors import PropertyError
-from ....units.centrifugal.matching import Matcher, Point
+from ....units.centrifugal.matching import Matcher, OperatingPoint
 from ....units.errors import NoSolution
 from ....units.stream import Stream, located
 from .inputs import caveats, centrifugal
@@ -50,7 +50,7 @@ class IsolatedStage:
             model, physics = (fluid or self.fluid)._model, self.point.line.physics
             return Matcher(model, inlet, self.impeller, physics, self.label)
 
-    def row(self, find: Callable[[], Point], fluid: Fluid | None = None) -> Row:
+    def row(self, find: Callable[[], OperatingPoint], fluid: Fluid | None = None) -> Row:
         """A point's result keys and `status`. Without a point, the status and a `failure`."""
         try:
             point = find()

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ....flowsheet.case.case import Case
     from ....flowsheet.case.files import CaseLike
     from ....properties import Fluid
-    from ....units.centrifugal.matching import Point
+    from ....units.centrifugal.matching import OperatingPoint
     from .isolated_stage import IsolatedStage, Row
 
 _LENGTHS = [name for name in DIMENSIONS if not name.endswith("angle")]
@@ -133,7 +133,7 @@ def rotor_impurities(
     streams = inputs.streams(given, impurities, fractions)
     rotor, rows = _isolated(given, machine, stage), []
 
-    def find(fluid: Fluid, flow: float, factor: float) -> Point:
+    def find(fluid: Fluid, flow: float, factor: float) -> OperatingPoint:
         return rotor.matcher(fluid, flow).at_speed(factor * rotor.speed)
 
     for stream, fluid in _fluids(rotor, streams):
@@ -166,7 +166,7 @@ def resize_or_speed(
         )
     tip_speed = rotor.point.line.outlet.blade
 
-    def find(fluid: Fluid, names: list[str]) -> Point:
+    def find(fluid: Fluid, names: list[str]) -> OperatingPoint:
         def vary(tip: float) -> tuple[Impeller, float]:
             factor = tip / tip_speed
             sizes = {name: factor * getattr(rotor.impeller, name) for name in names}
