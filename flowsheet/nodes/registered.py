@@ -191,8 +191,13 @@ class Registered(Unit):
         return tuple(filter(self.node.has, self.schema.model_fields))
 
     @property
+    def _undecided(self) -> tuple[int, list[str], bool]:
+        kind: Any = type(self)
+        return _undecided(kind, self._settings)
+
+    @property
     def role(self) -> Role:
-        count, names, _ = _undecided(type(self), self._settings)
+        count, names, _ = self._undecided
         if count == 1 and "outlet_pressure" in names:
             return Role.FOLLOWS
         return Role.SETS if self.node.has("outlet_pressure") else Role.PASSES
@@ -203,7 +208,7 @@ class Registered(Unit):
 
     def faults(self) -> Iterator[str]:
         node = self.node
-        count, names, has_too_many = _undecided(type(self), self._settings)
+        count, names, has_too_many = self._undecided
         if has_too_many:
             given = " and ".join(map(node.quoted, self._settings))
             advice = (

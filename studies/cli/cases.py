@@ -88,15 +88,10 @@ def envelope(
     units: Units = "metric",
 ) -> None:
     """Find the feasible rates against reservoir pressure."""
-    from ...flowsheet.inputs import fields
+    from ..arguments import PRESSURE, in_si
 
-    loaded, pressures = changed_case(case, changes), []
-    for written in pressure or ():
-        try:
-            pressures.append(fields.quantity_of(fields.Pressure).read(written))
-        except ValueError as error:
-            raise CaseError(f'--pressure "{written}": {error}') from None
-    at = pressures or points
+    loaded = changed_case(case, changes)
+    at = [in_si("--pressure", written, PRESSURE) for written in pressure or ()] or points
     present(lambda: studies.operating_envelope(loaded, at, adjust), as_json, report, units)
 
 

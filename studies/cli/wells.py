@@ -68,10 +68,11 @@ def compare(
     segment_length: Annotated[str, option("LENGTH", "The approximations' step.")] = "25 m",
 ) -> Solve:
     """Set simpler flow models beside the rigorous wellbore."""
+    from ..arguments import in_si
     from ..literature.wells import inputs
 
     loaded = inputs.case_with_well(case, flowing=True)
-    segment = inputs.read("--segment-length", segment_length, inputs.SEGMENT)
+    segment = in_si("--segment-length", segment_length, inputs.SEGMENT)
     return lambda: studies.compare_wells(loaded, segment_length=segment)
 
 
@@ -155,10 +156,10 @@ def published(as_json: AsJson = False) -> None:
 
 
 def _pressures(**given: str | None) -> dict[str, Any]:
-    from ..literature.wells import inputs
+    from ..arguments import PRESSURE, in_si
 
     return {
-        name: inputs.read(f"--{name.replace('_', '-')}", text, inputs.PRESSURE)
+        name: in_si(f"--{name.replace('_', '-')}", text, PRESSURE)
         for name, text in given.items()
         if text is not None
     }
@@ -170,9 +171,9 @@ def _temperatures(written: list[str] | None, case: Any) -> Any:
     if not written:
         return None
     if len(written) == 1 and ":" not in written[0]:
-        return inputs.temperature_points("--temperature", written[0], case.well.depth)
+        return inputs.temperature_points("--temperature", written[0], inputs.well_of(case)["depth"])
     points = [[part.strip() for part in text.split(":")] for text in written]
     for text, point in zip(written, points, strict=True):
         if len(point) != 2:
             raise CaseError(f'--temperature "{text}": write a profile\'s point like "0 m: 10 degC"')
-    return inputs.temperature_points("--temperature", points, case.well.depth)
+    return inputs.temperature_points("--temperature", points, inputs.well_of(case)["depth"])

@@ -51,6 +51,26 @@ def test_a_command_takes_units(co2chain, line):
     assert "<img" in Path("report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        (
+            "step-rate-test",
+            'well static --temperature "0 m: 283 K" --temperature "3 km: 363 K"',
+        ),
+        ("step-rate-test", "well filling"),
+        ("step-rate-test", "well passage"),
+        ("deep-gas-well", "well sensitivity --method rigorous"),
+        ("rotor-test-rig", "rotor impurities --machine K1 --impurity N2 --fraction 0.1 --speed 1"),
+        ("rotor-test-rig", "rotor resize --impurity N2"),
+    ],
+)
+def test_a_command_on_equipment_takes_units(co2chain, name, line):
+    Path("case.toml").write_text(tomli_w.dumps(as_units(name)), "utf-8")
+    status, _, err = co2chain(f"{line} case.toml --report report.html")
+    assert status == 0, err
+
+
 def test_the_page_shows_every_unit(co2chain):
     assert co2chain(f"run {STATION} --report report.html").status == 0
     page = Path("report.html").read_text("utf-8")

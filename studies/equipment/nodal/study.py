@@ -1,13 +1,12 @@
 """Nodal analysis, with the node at the bottom of the tubing."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from ....flowsheet.case.case import Case, network_of
 from ....flowsheet.case.files import CaseLike, load_case
 from ....flowsheet.case.fluid import stream_of
 from ....flowsheet.errors import CaseError, nearest
-from ....flowsheet.inputs import fields as f
+from ...arguments import MASS_FLOW, PRESSURE, TEMPERATURE, ascending, optional
 from .result import NodalAnalysis
 
 MOST_POINTS, MOST_CURVES = 500, 60
@@ -32,11 +31,10 @@ def nodal_analysis(
     case = load_case(case)
     with stream_of(case.to_dict()):
         name = _well_named(case, well)
-        wellheads = _read("wellhead pressure", f.Pressure, wellhead_pressures)
-        reservoirs = _read("reservoir pressure", f.Pressure, reservoir_pressures)
-        temperatures = _read("wellhead temperature", f.Temperature, wellhead_temperature)
-        rates = _read("highest rate", f.MassFlow, max_rate)
-        if 0 in rates:
+        wellheads = ascending("the wellhead pressure", wellhead_pressures, PRESSURE)
+        reservoirs = ascending("the reservoir pressure", reservoir_pressures, PRESSURE)
+        temperature = optional("the wellhead temperature", wellhead_temperature, TEMPERATURE)
+        if (highest := optional("the highest rate", max_rate, MASS_FLOW)) == 0:
             raise CaseError("the highest rate must be above zero: raise it")
         if reservoirs and not network_of(case).reservoirs:
             raise CaseError("a reservoir pressure needs a [reservoir]: add one")
@@ -47,7 +45,6 @@ def nodal_analysis(
 
         from .curves import analysed  # loads the models, now that the input is sound
 
-        temperature, highest = (next(iter(found), None) for found in (temperatures, rates))
         return analysed(case, name, wellheads, reservoirs, temperature, highest, points)
 
 
@@ -64,15 +61,3 @@ def _well_named(case: Case, name: str | None) -> str:
     if name is not None and name not in names:
         raise CaseError(f'the case has no well "{name}"; {nearest(name, names)}')
     return name or names[0]
-
-
-def _read(what: str, kind: Any, given: Any) -> list[float]:
-    quantity, found = f.quantity_of(kind), set()
-    is_one = isinstance(given, str) or not isinstance(given, Iterable)
-    for entry in [] if given is None else [given] if is_one else given:
-        try:
-            text = entry if isinstance(entry, str) else f"{entry} {quantity.dimension.si}"
-            found.add(quantity.read(text))
-        except ValueError as error:
-            raise CaseError(f'the {what} "{entry}": {error}') from None
-    return sorted(found)

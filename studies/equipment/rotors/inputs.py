@@ -6,12 +6,13 @@ from typing import Any
 from ....flowsheet.case.case import Case, network_of
 from ....flowsheet.case.files import load_case
 from ....flowsheet.errors import CaseError
-from ....flowsheet.inputs.fields import Pressure, Quantity, quantity_of
+from ....flowsheet.inputs.fields import Quantity
 from ....flowsheet.inputs.quantities import NUMBER
 from ....flowsheet.nodes.machine import Machine
 from ....flowsheet.nodes.registry import units_of
 from ....flowsheet.released import result_name
 from ....properties.catalog import checked_composition
+from ...arguments import ascending, listed
 
 IMPURITIES = ("N2", "H2", "CO", "CH4")
 SPEED_FACTOR = Quantity(NUMBER, least=0.05, most=10)
@@ -19,27 +20,8 @@ POINTS = Quantity(NUMBER, least=2, most=500, whole=True)
 _FRACTION = Quantity(NUMBER, above=0, most=0.5)
 
 
-def read(name: str, given: Any, quantity: Quantity) -> float:
-    """The SI value of a number in SI units, or of a text with its unit."""
-    try:
-        return quantity.read(
-            given if isinstance(given, str) else f"{given} {quantity.dimension.si}"
-        )
-    except ValueError as error:
-        raise CaseError(f'{name} "{given}": {error}') from None
-
-
-def _listed(given: Any) -> list[Any]:
-    """One value may stand for a list."""
-    return [given] if isinstance(given, str | int | float) else list(given)
-
-
-def target_pressure(given: Any) -> float:
-    return read("pressure", given, quantity_of(Pressure))
-
-
 def speed_factors(given: Iterable[Any]) -> list[float]:
-    if not (factors := sorted({read("speed", factor, SPEED_FACTOR) for factor in _listed(given)})):
+    if not (factors := ascending("speed", given, SPEED_FACTOR)):
         raise CaseError("speeds is empty: give multiples of the stage's own speed, such as 0.9")
     return factors
 
@@ -79,10 +61,8 @@ def streams(
 ) -> dict[str, dict[str, float]]:
     """Pure CO2, each impurity at each mole fraction, and the case's own mixture, by name."""
     found = {"CO2": {"CO2": 1.0}}
-    names = _listed(impurities)
-    for fraction in sorted(
-        {read("fraction", fraction, _FRACTION) for fraction in _listed(fractions)}
-    ):
+    names = listed(impurities)
+    for fraction in ascending("fraction", fractions, _FRACTION):
         for name in names:
             if name.strip().upper() == "CO2":
                 raise CaseError(f'impurity "{name}": pure CO2 is always included; remove it')

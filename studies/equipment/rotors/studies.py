@@ -16,6 +16,7 @@ from ....properties.errors import PropertyError
 from ....units.centrifugal.options import DIMENSIONS, Impeller
 from ....units.errors import NoSolution
 from ....units.numerics.bisection import edge
+from ...arguments import PRESSURE, in_si
 from . import DEFAULT_CASE, inputs
 from .result import RotorStudy
 
@@ -70,7 +71,7 @@ def rotor_map(
     stage: int | None = None,
 ) -> RotorStudy:
     """A stage's performance from surge to choke, at multiples of its own speed."""
-    factors, count = inputs.speed_factors(speeds), inputs.read("points", points, inputs.POINTS)
+    factors, count = inputs.speed_factors(speeds), in_si("points", points, inputs.POINTS)
     rotor = _isolated(inputs.case_with_rotor(case), machine, stage)
     rotor.matcher()  # refuses a suction of two phases
     rows, notes = [], []
@@ -156,7 +157,7 @@ def resize_or_speed(
     stage: int | None = None,
 ) -> RotorStudy:
     """Reach an outlet pressure by speed, by scaling every length, or by the diameter alone."""
-    given, target = inputs.case_with_rotor(case), inputs.target_pressure(pressure)
+    given, target = inputs.case_with_rotor(case), in_si("pressure", pressure, PRESSURE)
     streams = inputs.streams(given, impurities, fractions)
     rotor, rows = _isolated(given, machine, stage), []
     if target <= rotor.suction.pressure * (1 + 1e-4):

@@ -10,11 +10,10 @@ from ....flowsheet.errors import CaseError
 from ....flowsheet.inputs import fields
 from ....flowsheet.inputs.quantities import LENGTH
 from ....flowsheet.network import Node
+from ...arguments import TEMPERATURE, in_si
 from .tables import is_published
 
-PRESSURE = fields.quantity_of(fields.Pressure)
 SEGMENT = fields.Quantity(LENGTH, least=0.5, most=1000)
-_TEMPERATURE = fields.quantity_of(fields.Temperature)
 _DEPTH = fields.Quantity(LENGTH, least=0)
 
 # One temperature, or (depth, temperature) points.
@@ -39,20 +38,6 @@ def well_of(case: Case) -> Node:
     return network_of(case).wells[0]
 
 
-def read(name: str, given: Any, quantity: fields.Quantity) -> float:
-    """The SI value of a number in SI units, or of a text with its unit."""
-    is_text = isinstance(given, str)
-    try:
-        return quantity.read(given if is_text else f"{given} {quantity.dimension.si}")
-    except ValueError as error:
-        shown = f'"{given}"' if is_text else f"= {given}"
-        raise CaseError(f"{name} {shown}: {error}") from None
-
-
-def optional_pressure(name: str, given: Any) -> float | None:
-    return None if given is None else read(name, given, PRESSURE)
-
-
 def require_opening_pressure(name: str, given: float | None, case: Case) -> None:
     if not (given or network_of(case).reservoirs or is_published(case)):
         raise CaseError(
@@ -66,13 +51,13 @@ def temperature_points(name: str, given: Temperatures | None, depth: float) -> P
     if given is None:
         return None
     if isinstance(given, str) or not isinstance(given, Iterable):
-        temperature = read(name, given, _TEMPERATURE)
+        temperature = in_si(name, given, TEMPERATURE)
         return [(0.0, temperature), (depth, temperature)]
     points = []
     for point in given:
         if isinstance(point, str) or not hasattr(point, "__len__") or len(point) != 2:
             raise CaseError(f"{name} has the entry {point!r}: give each as (depth, temperature)")
-        points.append((read(name, point[0], _DEPTH), read(name, point[1], _TEMPERATURE)))
+        points.append((in_si(name, point[0], _DEPTH), in_si(name, point[1], TEMPERATURE)))
     for (upper, _), (lower, _) in pairwise(points):
         if lower <= upper:
             raise CaseError(

@@ -10,15 +10,13 @@ from ....flowsheet.errors import CaseError
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....properties.model import State
+from ...arguments import PRESSURE, in_si, optional
 from . import tables as printed
 from .approximations import Profile, march
 from .column import Column
 from .inputs import (
-    PRESSURE,
     Temperatures,
     case_with_well,
-    optional_pressure,
-    read,
     require_opening_pressure,
     temperature_points,
     well_of,
@@ -53,8 +51,8 @@ def well_filling(
     `opening_pressure` defaults to the reservoir's. Raises CaseError or NoSolution.
     """
     case = case_with_well(case, flowing=True)
-    opening = optional_pressure("opening_pressure", opening_pressure)
-    initial = read("initial_pressure", initial_pressure, PRESSURE)
+    opening = optional("opening_pressure", opening_pressure, PRESSURE)
+    initial = in_si("initial_pressure", initial_pressure, PRESSURE)
     points = temperature_points("temperature", temperature, well_of(case)["depth"])
     require_opening_pressure("opening_pressure", opening, case)
     site = Site(case)
@@ -153,7 +151,7 @@ def well_passage(
     """
     case = case_with_well(case, flowing=True)
     method = method_named("method", method, FLOWING_METHODS)
-    top = optional_pressure("initial_pressure", initial_pressure)
+    top = optional("initial_pressure", initial_pressure, PRESSURE)
     points = temperature_points("temperature", temperature, well_of(case)["depth"])
     site = Site(case)
     if method != "rigorous":

@@ -5,8 +5,9 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from ....flowsheet.errors import CaseError
+from ...arguments import PRESSURE, optional
 from .column import BOUNDARY_RESOLUTION, Column
-from .inputs import Temperatures, case_with_well, optional_pressure, temperature_points, well_of
+from .inputs import Temperatures, case_with_well, temperature_points, well_of
 from .methods import DEFAULT_CASE
 from .result import WellStudy, columns, ends
 from .site import Site
@@ -30,8 +31,8 @@ def static_column(
     """
     case = case_with_well(case)
     points = temperature_points("temperature", temperature, well_of(case)["depth"])
-    top = optional_pressure("wellhead_pressure", wellhead_pressure)
-    bottom = optional_pressure("bottomhole_pressure", bottomhole_pressure)
+    top = optional("wellhead_pressure", wellhead_pressure, PRESSURE)
+    bottom = optional("bottomhole_pressure", bottomhole_pressure, PRESSURE)
     if top and bottom:
         raise CaseError("wellhead_pressure and bottomhole_pressure decide each other: remove one")
     site = Site(case)

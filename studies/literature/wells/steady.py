@@ -11,10 +11,11 @@ from ....properties.catalog import models_for
 from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....units.errors import NoSolution
+from ...arguments import in_si, listed
 from . import tables as printed
 from .approximations import gravity_at, march, stepwise_mass
 from .column import Column
-from .inputs import SEGMENT, case_with_well, read
+from .inputs import SEGMENT, case_with_well
 from .methods import DEFAULT_CASE, METHODS, method_named
 from .result import WellStudy, columns
 from .site import Site, Well, is_saturated, no_state
@@ -40,7 +41,7 @@ def compare_wells(
     A method without a solution keeps its row, with the cause as its status.
     """
     case = case_with_well(case, flowing=True)
-    segment = read("segment_length", segment_length, SEGMENT)
+    segment = in_si("segment_length", segment_length, SEGMENT)
     site = Site(case)
     site.hole.refuse(f"{ONLY_PLAIN}. Remove that, or run the case for the rigorous answer")
     well, is_published = site.well, printed.is_published(case)
@@ -86,8 +87,7 @@ def well_sensitivity(
     Raises CaseError or NoSolution. A change without a solution keeps its row.
     """
     case = case_with_well(case, flowing=True)
-    listed = [methods] if isinstance(methods, str) else methods
-    chosen = dict.fromkeys(method_named("methods", method) for method in listed)
+    chosen = dict.fromkeys(method_named("methods", method) for method in listed(methods))
     if not chosen:
         raise CaseError(f"methods is empty: name some of {', '.join(METHODS)}")
     site = Site(case)
