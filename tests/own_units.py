@@ -63,3 +63,28 @@ class HeatPumpData(_Inline):
         @self.Constraint(time)
         def pressure_balance(b, t):
             return b.after[t].pressure == b.before[t].pressure
+
+
+@declare_process_block_class("CurvePump")
+class CurvePumpData(_Inline):
+    """An ideal pump whose head goes with the square of its speed."""
+
+    def build(self):
+        super().build()
+        time = self.flowsheet().time
+        self.head = Var(initialize=100, units=u.m)
+        self.speed = Var(time, initialize=1, bounds=(0.2, 1.5))
+
+        @self.Expression(time)
+        def work_mechanical(b, t):
+            return b.before[t].flow_mass * 9.80665 * u.m / u.s**2 * b.head * b.speed[t] ** 2
+
+        @self.Constraint(time)
+        def energy_balance(b, t):
+            rise = b.after[t].enth_mass - b.before[t].enth_mass
+            return b.before[t].flow_mass * rise == b.work_mechanical[t]
+
+        @self.Constraint(time)
+        def pressure_rise(b, t):
+            rise = b.after[t].pressure - b.before[t].pressure
+            return rise * b.before[t].flow_vol == b.work_mechanical[t]

@@ -61,7 +61,7 @@ def _fault(name: str, tables: dict[str, dict[str, Any]]) -> str | None:
         return f"{key}.type is missing: give one of {', '.join(type_names())}"
     if not unit_type(kind):
         advice = advice_among(str(kind), type_names())
-        advice += "" if advice.startswith("did") else ", or add it with register_unit"
+        advice += "" if advice.startswith("did") else ", or register or install that type"
         return f"{assignment(f'{key}.type', kind)}: unknown type; {advice}"
     quoted = assignment(f"{key}.from", table.get("from"))
     if kind == "source":

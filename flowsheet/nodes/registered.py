@@ -1,182 +1,38 @@
-"""Any IDAES unit model as a unit type. A specimen of its block tells its keys."""
+"""Any IDAES unit model as a unit type."""
 
 import math
-import re
 from collections.abc import Iterator
-from functools import cache
+from contextlib import suppress
 from types import SimpleNamespace
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
-from idaes.core import FlowsheetBlock, StateBlockData
-from pydantic import Field, create_model
-from pyomo.contrib.incidence_analysis import IncidenceGraphInterface, IncidenceMethod
+from idaes.core import StateBlockData
 from pyomo.environ import (
     Block,
-    ConcreteModel,
     Constraint,
     Reference,
-    Var,
     check_optimal_termination,
 )
-from pyomo.environ import units as u
-from pyomo.network import Port
 
 from ...properties.errors import PropertyError
-from ...properties.package import FluidParameterBlock
 from ...units.base import rows_at
 from ...units.energy import energy_flows, per_mass
 from ...units.errors import NoSolution
 from ...units.stream import Stream, located
-from ..inputs import fields as f
-from ..inputs import quantities as q
+from ..inputs.fields import keys_of
 from ..solver import IpoptSolver
-from .base import Probe, Role, Unit, is_variable, number
+from .base import NO_FLOW, Probe, Role, Unit, number
+from .specimen import STATE, Undecided, in_si, own_variables, schema_of, specify, undecided
 
-_STATE = ("flow_mass", "pressure", "enth_mass")
-_OUTLET = {"outlet_pressure": f.Pressure, "outlet_temperature": f.Temperature}
-_DIMENSIONS = (
-    *(q.NUMBER, q.POWER, q.PRESSURE, q.TEMPERATURE, q.LENGTH, q.MASS, q.MASS_FLOW, q.TIME),
-    *(q.VELOCITY, q.SPECIFIC_ENERGY, q.HEAT_TRANSFER, q.CONDUCTIVITY, q.INJECTIVITY, q.GRADIENT),
-)
-# Units do not tell whether "30 degC" or "5 barg" has a zero to add.
-_DIFFERENCE = re.compile(r"delta|drop|rise|diff|approach|margin|loss|^d_?[pt]$", re.IGNORECASE)
-_DIFFERENCES = {q.PRESSURE: q.PRESSURE_DIFFERENCE, q.TEMPERATURE: q.TEMPERATURE_DIFFERENCE}
-
-
-def _own_variables(block: Any) -> dict[str, Any]:
-    """Those with one value, or one for each time."""
-    times = list(block.flowsheet().time)
-    return {
-        name: held
-        for name, held in vars(block).items()
-        if is_variable(held) and not name.startswith("_") and name not in ("type", "from")
-        if not held.is_indexed() or list(held) == times
-    }
-
-
-def _first(variable: Any) -> Any:
-    return next(iter(variable.values())) if variable.is_indexed() else variable
-
-
-def _in_si(variable: Any) -> Any:
-    """One of the variable's own units, as a pint quantity in base units."""
-    unit = u.get_units(_first(variable))
-    one = u.pint_registry.Quantity(1.0, "" if unit is None else str(unit))
-    if u.pint_registry.Quantity(0.0, one.units).to_base_units().magnitude:
-        raise ValueError(f"{variable.local_name} is in {unit}, which has a zero of its own: use K")
-    return one.to_base_units()
-
-
-def _dimension(name: str, variable: Any) -> q.Dimension:
-    unit = _in_si(variable)
-    if name in ("heat_duty", "work_mechanical"):
-        return q.POWER
-    for known in _DIMENSIONS:
-        if u.pint_registry.Quantity(1.0, known.si).dimensionality == unit.dimensionality:
-            return _DIFFERENCES.get(known, known) if _DIFFERENCE.search(name) else known
-    si = str(u.get_units(_first(variable))) if unit.magnitude == 1 else f"{unit.units:~C}"
-    si = si.replace("**", "^")
-    return q.Dimension(f"a quantity in {si}", si, si)
-
-
-def _operating(kind: Any) -> Any:
-    return f.Operating[kind]  # type: ignore[misc]
-
-
-def _field(name: str, variable: Any) -> tuple[Any, Any]:
-    """A variable that the block fixes itself has that value by default."""
-    first, size = _first(variable), _in_si(variable).magnitude
-    quantity = f.Quantity(
-        _dimension(name, variable),
-        least=-math.inf if first.lb is None else size * first.lb,
-        most=math.inf if first.ub is None else size * first.ub,
-    )
-    kind: Any = Annotated[float, quantity]
-    default = size * first.value if first.fixed and first.value is not None else None
-    field = Field(default, description=variable.doc or "")
-    return (_operating(kind) if variable.is_indexed() else kind) | None, field
-
-
-def _new_flowsheet(times: list[float]) -> Any:
-    model = ConcreteModel()
-    model.fs = FlowsheetBlock(dynamic=False, time_set=times, time_units=u.s)
-    model.fs.fluid = FluidParameterBlock()
-    return model
+# Of a unit's change in enthalpy: IDAES's pump, for one, takes the fluid as incompressible.
+_ROUGH = 0.03
+_INDEX_BY_TIME = "its block must index each equation by time"
 
 
 def unit_type_of(name: str, block_class: Any, options: dict[str, Any]) -> type[Unit]:
-    model = _new_flowsheet([0.0, 0.5])
-    try:
-        model.fs.unit = block = block_class(property_package=model.fs.fluid, **options)
-    except Exception as error:
-        raise ValueError(
-            f"{name}: {block_class!r} cannot be built with a property_package: {error}"
-        ) from error
-    for side in ("inlet", "outlet"):
-        if not isinstance(port := getattr(block, side, None), Port) or set(port.vars) != set(
-            _STATE
-        ):
-            raise ValueError(f"{name}: the block needs a port named {side}, on a state block")
-    fields: dict[str, Any] = {key: (_operating(x) | None, None) for key, x in _OUTLET.items()}
-    fields |= {key: _field(key, held) for key, held in _own_variables(block).items()}
-    members = {
-        "schema": create_model(f"{name} settings", __base__=f.Schema, **fields),
-        "block_class": staticmethod(block_class),
-        "block_options": options,
-        # An IDAES turbine has work too.
-        "raises": "pump" in energy_flows(block, 0.0) and block.config.get("compressor", True),
-    }
-    return type(name, (Registered,), members)
-
-
-def _specify(block: Any, settings: tuple[str, ...]) -> dict[str, Any]:
-    """The variable of each setting in SI units. Where the block has none such, it gains one."""
-    time, own, found = block.flowsheet().time, _own_variables(block), {}
-    for name in settings:
-        if name in own and (size := _in_si(own[name]).magnitude) != 1:
-            held, index = own[name], [time] * own[name].is_indexed()
-            held.unfix()
-            block.add_component(f"_{name}_in_si", si := Var(*index))
-            rule = lambda _, t=None, a=held, b=si, x=size: x * a[t] == b[t]  # noqa: E731
-            block.add_component(f"_{name}_link", Constraint(*index, rule=rule))
-            found[name] = si
-        elif name in own:
-            found[name] = own[name]
-        elif name == "outlet_pressure":
-            found[name] = block.outlet.pressure
-        else:
-            outlet, fluid = block.outlet, block.config.property_package
-            block._set_temperature = found[name] = kelvin = Var(time, units=u.K)
-            block._set_point = Constraint(
-                time,
-                rule=lambda _, t, o=outlet, k=kelvin, h=fluid.enthalpy: (
-                    o.enth_mass[t] == h(o.pressure[t], k[t])
-                ),
-            )
-    return found
-
-
-@cache
-def _undecided(kind: Any, settings: tuple[str, ...]) -> tuple[int, list[str], bool]:
-    """With an inlet and these settings: the degrees of freedom, the settings that could take
-    them up, and whether some equations have too many.
-    """
-    model = _new_flowsheet([0.0])
-    model.fs.unit = block = kind.block_class(property_package=model.fs.fluid, **kind.block_options)
-    candidates = _own_variables(block) | {"outlet_pressure": block.outlet.pressure}
-    candidates.setdefault("outlet_temperature", block.outlet.enth_mass)
-    for held in (*block.inlet.vars.values(), *_specify(block, settings).values()):
-        held.fix(1, skip_validation=True)
-    graph = IncidenceGraphInterface(
-        block, include_inequality=False, method=IncidenceMethod.identify_variables
-    )
-    variables, rows = graph.dulmage_mendelsohn()
-    # An outlet variable that stands in no equation is missing from the graph.
-    known = {id(variable) for variable in graph.variables}
-    absent = [x for x in map(_first, block.outlet.vars.values()) if not (x.fixed or id(x) in known)]
-    free = {id(x) for x in (*variables.unmatched, *variables.underconstrained, *absent)}
-    names = [name for name, held in candidates.items() if id(_first(held)) in free]
-    return len(variables.unmatched) + len(absent), names, bool(rows.unmatched)
+    schema, raises = schema_of(name, block_class, options)
+    members = {"block_class": staticmethod(block_class), "block_options": options}
+    return type(name, (Registered,), members | {"schema": schema, "raises": raises})
 
 
 class Registered(Unit):
@@ -186,18 +42,29 @@ class Registered(Unit):
     block_options: ClassVar[dict[str, Any]]
     raises: ClassVar[bool]
 
-    @property
-    def _settings(self) -> tuple[str, ...]:
-        return tuple(filter(self.node.has, self.schema.model_fields))
+    def _undecided(self, settings: tuple[str, ...], times: int = 1) -> Undecided:
+        kind: Any = type(self)
+        return undecided(kind, settings, times)
 
     @property
-    def _undecided(self) -> tuple[int, list[str], bool]:
-        kind: Any = type(self)
-        return _undecided(kind, self._settings)
+    def _settings(self) -> tuple[str, ...]:
+        """A default gives way to the keys that are stated, if it is clear which one should."""
+        node, keys = self.node, keys_of(self.schema)
+        given = tuple(filter(node.has, keys))
+        if not self._undecided(given).has_too_many:
+            return given
+        stated = {*node.settings.model_fields_set, *node.schedule, *node.free}
+        others = {name: tuple(n for n in given if n != name) for name in set(given) - stated}
+        spare = [name for name, rest in others.items() if not self._undecided(rest).has_too_many]
+        spare = [name for name in spare if keys[name].is_operating] or spare
+        return others[spare[0]] if len(spare) == 1 else given
+
+    def structure(self) -> Any:
+        return self._settings
 
     @property
     def role(self) -> Role:
-        count, names, _ = self._undecided
+        count, names, _ = self._undecided(self._settings)
         if count == 1 and "outlet_pressure" in names:
             return Role.FOLLOWS
         return Role.SETS if self.node.has("outlet_pressure") else Role.PASSES
@@ -208,32 +75,35 @@ class Registered(Unit):
 
     def faults(self) -> Iterator[str]:
         node = self.node
-        count, names, has_too_many = self._undecided
+        count, names, has_too_many = self._undecided(settings := self._settings)
         if has_too_many:
-            given = " and ".join(map(node.quoted, self._settings))
-            advice = (
-                f"{given}. Remove one" if given else "its block has more equations than unknowns"
-            )
+            given = " and ".join(node.quoted(name) for name in settings if node.is_written(name))
+            advice = f"{given}. Remove one" if given else "its block has too many equations"
             yield f"too many specifications for [{node.table}]: {advice}"
         elif count and self.role is not Role.FOLLOWS:
             keys = ", ".join(map(node.key, names))
             advice = f"add {count} of {keys}" if names else "its block lacks an equation"
             yield f"too few specifications for [{node.table}]: {advice}"
+        elif node.times[1:] and self._undecided(settings, 2)[::2] != (2 * count, False):
+            lasting = (name for name, key in keys_of(self.schema).items() if not key.is_operating)
+            keys = " and ".join(node.key(name) for name in lasting if name not in settings)
+            advice = f"give {keys}, since one value holds for all" if keys else _INDEX_BY_TIME
+            yield f"[{node.table}] cannot be solved at each time of a [life]: {advice}"
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         return self.block_class(property_package=fs.fluid, **self.block_options)
 
     def build(self, fs: Any, name: str, refinement: int) -> None:
         super().build(fs, name, refinement)
-        self._variables = _specify(self.block, self._settings)
+        self._variables = specify(self.block, self._settings)
         self._alone: dict[float, tuple[Any, IpoptSolver]] = {}
 
     def variables(self, setting: str) -> list[Any]:
-        return [self._variables[setting]]
+        return [self._variables[setting]] if setting in self._variables else []
 
     def state(self, place: str, t: float) -> Any:
         port = getattr(self.block, place)
-        return SimpleNamespace(**{name: port.vars[name][t] for name in _STATE})
+        return SimpleNamespace(**{name: port.vars[name][t] for name in STATE})
 
     def _equations(self, t: float) -> Any:
         """Those of the block that concern one time, as a model of their own."""
@@ -245,6 +115,42 @@ class Registered(Unit):
         return model
 
     def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+        """A search may pass the bounds of its variables on the way, but must not end there."""
+        if not self._solves(t, inlet):
+            own = [(name, x) for name, x in self._own(t).items() if not x.fixed]
+            bounds = [x.bounds for _, x in own]
+            for _, variable in own:
+                variable.bounds = None, None
+            try:
+                is_solved = self._solves(t, inlet)
+            finally:
+                for (_, variable), ends in zip(own, bounds, strict=True):
+                    variable.bounds = ends
+            if not is_solved:
+                raise NoSolution(
+                    "not converged",
+                    f"The equations of the {self.node.title} have no solution for the "
+                    f"{inlet.flow:.4g} kg/s that enter at {inlet.pressure / 1e5:.4g} bar. Check "
+                    f"{', '.join(map(self.node.key, self._settings)) or 'its equations'}, and the "
+                    "starting values of its variables.",
+                )
+            for name, x in own if keep else ():
+                if x.value is not None and not _is_within(x):
+                    raise NoSolution(
+                        "out of range",
+                        f"The {self.node.title} would need a {name} of {x.value:.4g}, outside its "
+                        f"bounds of {x.bounds}. Change its other settings, or its duty.",
+                    )
+        self._check_stream(t)
+        return Stream.of(self.state("outlet", t))
+
+    def _own(self, t: float) -> dict[str, Any]:
+        return {
+            name: x[t] if x.is_indexed() else x for name, x in own_variables(self.block).items()
+        }
+
+    def _solves(self, t: float, inlet: Stream) -> bool:
+        """After a failure, its own variables are as they were."""
         entry, outlet = self.state("inlet", t), self.state("outlet", t)
         held = [*vars(entry).values(), *[outlet.pressure] * (self.role is Role.FOLLOWS)]
         aim, held = outlet.pressure.value, [variable for variable in held if not variable.fixed]
@@ -255,28 +161,25 @@ class Registered(Unit):
             self.aim(t, aim)
         if t not in self._alone:
             self._alone[t] = self._equations(t), IpoptSolver({"max_iter": 60})
-        model, solver = self._alone[t]
+        (model, solver), before = self._alone[t], [(x, x.value) for x in self._own(t).values()]
         try:
             for variable in held:
                 variable.fix(variable.value, skip_validation=True)
-            is_solved = check_optimal_termination(solver.solve(model))
-        except PropertyError:
-            is_solved = False
+            with suppress(PropertyError):
+                if check_optimal_termination(solver.solve(model)):
+                    return True
         finally:
             for variable in held:
                 variable.unfix()
-        if not is_solved:
-            raise NoSolution(
-                "not converged",
-                f"The equations of the {self.node.title} have no solution for the "
-                f"{inlet.flow:.4g} kg/s that enter at {inlet.pressure / 1e5:.4g} bar. Check its "
-                "settings, and the starting values of its variables.",
-            )
-        self.check(t)
-        return Stream.of(outlet)
+        for variable, start in before:
+            variable.set_value(start, skip_validation=True)
+        return False
 
-    def check(self, t: float) -> None:
-        inlet, outlet = (Stream.of(self.state(end, t)) for end in ("inlet", "outlet"))
+    def _ends(self, t: float) -> tuple[Stream, Stream]:
+        return Stream.of(self.state("inlet", t)), Stream.of(self.state("outlet", t))
+
+    def _check_stream(self, t: float) -> None:
+        inlet, outlet = self._ends(t)
         with located(f"after the {self.node.title}"):
             self.fluid.temperature.number(outlet.pressure, outlet.enthalpy)
         if not math.isclose(inlet.flow, outlet.flow, rel_tol=1e-6, abs_tol=1e-6):
@@ -285,6 +188,38 @@ class Registered(Unit):
                 f"The {self.node.title} takes {inlet.flow:.6g} kg/s and gives {outlet.flow:.6g}. "
                 "A unit must keep the flow: give its block a mass balance.",
             )
+
+    def _heat(self, t: float) -> tuple[float, float]:
+        """Per mass: what the stream gains besides work, and how much of that the block declares."""
+        (inlet, outlet), energies = self._ends(t), self.energies(t)
+        work, heat, cooling = (number(energies.get(k, 0)) for k in ("pump", "heater", "cooling"))
+        gain = outlet.enthalpy - inlet.enthalpy - work
+        return (gain, heat - cooling) if inlet.flow > NO_FLOW else (0.0, 0.0)
+
+    def check(self, t: float) -> None:
+        """Stock units have no bounds against, say, an efficiency above one. The second law has."""
+        self._check_stream(t)
+        inlet, outlet = self._ends(t)
+        gain = self.fluid.entropy.number(*outlet[1:]) - self.fluid.entropy.number(*inlet[1:])
+        allowed = _ROUGH * abs(outlet.enthalpy - inlet.enthalpy) + 1.0
+        is_adiabatic = inlet.flow > NO_FLOW and abs(self._heat(t)[0]) < 1.0
+        if is_adiabatic and gain * self.fluid.temperature.number(*inlet[1:]) < -allowed:
+            raise NoSolution(
+                "out of range",
+                f"The {self.node.title} lowers the entropy without giving off heat. Check its "
+                "efficiency, and whether it is to raise or to lower the pressure.",
+            )
+
+    def warnings(self) -> Iterator[str]:
+        for t in self.block.flowsheet().time:
+            gain, declared = self._heat(t)
+            if abs(gain - declared) > 1.0 + 1e-3 * abs(gain):
+                watts = (gain - declared) * self._ends(t)[0].flow
+                yield (
+                    f"The stream gains {watts / 1e3:.4g} kW in the {self.node.title} that are not "
+                    "its work_mechanical or heat_duty, and so not in the power."
+                )
+                return
 
     def probes(self, kind: str, t: float) -> list[Probe]:
         return super().probes("outlet" if kind == "discharge" and self.raises else kind, t)
@@ -296,11 +231,12 @@ class Registered(Unit):
         return sum(energy_flows(self.block, t).values())
 
     def read(self, t: float) -> dict[str, Any]:
-        values = {
-            name: (held[t] if held.is_indexed() else held, _in_si(held).magnitude)
-            for name, held in _own_variables(self.block).items()
+        own = self._own(t).items()
+        return {
+            "variables": {n: in_si(x).magnitude * x.value for n, x in own if x.value is not None}
         }
-        known = {
-            name: size * number(x) for name, (x, size) in values.items() if x.value is not None
-        }
-        return {"variables": known}
+
+
+def _is_within(variable: Any) -> bool:
+    low, high = variable.bounds
+    return (low is None or variable.value >= low) and (high is None or variable.value <= high)

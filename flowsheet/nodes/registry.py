@@ -3,6 +3,7 @@
 from importlib.metadata import entry_points
 from typing import Any
 
+from ..errors import CaseError
 from ..network import Network, Node
 from .base import Unit
 from .compression import Compression
@@ -52,7 +53,13 @@ def unit_type(name: Any) -> type[Unit] | None:
         return None
     if name not in BUILT_IN and name not in _registered:
         for plugin in entry_points(group=_PLUGINS, name=name):
-            register_unit(name, plugin.load())
+            try:
+                register_unit(name, plugin.load())
+            except Exception as error:  # whatever another package's import may raise
+                raise CaseError(
+                    f'the installed type "{name}", {plugin.value}, cannot be loaded: {error}. '
+                    "Correct or reinstall its package"
+                ) from error
     return BUILT_IN.get(name) or _registered.get(name)
 
 

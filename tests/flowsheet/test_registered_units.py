@@ -7,9 +7,9 @@ import pytest
 from co2chain.flowsheet import CaseError, NoSolution, load_case, register_unit
 from co2chain.studies import optimize, simulate, sweep, tornado
 from co2chain.studies.report import flowsheet_figure
-from idaes.models.unit_models import Compressor, Heater, Pump, Turbine
+from idaes.models.unit_models import Compressor, Heater, Pump, Turbine, Valve
 from networks import as_units, in_series, inserted
-from own_units import HeatPump, Orifice
+from own_units import CurvePump, HeatPump, Orifice
 from pyomo.environ import Block
 from pytest import approx
 
@@ -21,7 +21,8 @@ GAS = PLANT | {"pressure": "20 bar", "temperature": "60 degC"}
 def _registered():
     for name, model in {"stock_heater": Heater, "orifice": Orifice, "heat_pump": HeatPump}.items():
         register_unit(name, model)
-    for model in (Compressor, Pump, Turbine):
+    register_unit("curve_pump", CurvePump)
+    for model in (Compressor, Pump, Turbine, Valve):
         register_unit(f"stock_{model.__name__.lower()}", model)
 
 
@@ -69,6 +70,54 @@ def test_a_stock_pump_without_a_setting_delivers_what_the_rest_needs():
     result = simulate(alone(out={"pressure": "130 bar"}, type="stock_pump", efficiency_pump=0.75))
     density = result["units"]["unit"]["outlet"]["density"]
     assert result["power"]["total"] == approx(50 * 30e5 / density / 0.75, rel=1e-6)
+
+
+def test_a_turbine_takes_an_outlet_pressure_or_finds_it():
+    table = {"type": "stock_turbine", "efficiency_isentropic": 0.85}
+    powers = [
+        simulate(case)["power"]["total"]
+        for case in (
+            alone(GAS, **table, ratioP=0.6),
+            alone(GAS, **table, outlet_pressure="12 bar"),
+            alone(GAS, {"pressure": "12 bar"}, **table),
+        )
+    ]
+    assert powers == approx([powers[0]] * 3)
+
+
+@pytest.mark.parametrize(("ratio", "efficiency"), [(0.6, 1.3), (1.5, 0.8)])
+def test_the_second_law_holds(ratio, efficiency):
+    with pytest.raises(NoSolution, match="lowers the entropy"):
+        simulate(alone(GAS, type="stock_turbine", ratioP=ratio, efficiency_isentropic=efficiency))
+
+
+def test_a_default_gives_way_to_a_stated_key():
+    valve = {"type": "stock_valve", "Cv": "1 m^0.5*mol/kg^0.5", "outlet_pressure": "60 bar"}
+    found = simulate(alone(**valve))["units"]["unit"]["variables"]
+    assert found["valve_opening"] == approx(50 / 0.0440098 / math.sqrt(40e5), rel=1e-5)
+
+
+def test_a_search_may_pass_a_bound_but_not_end_beyond_it():
+    def pumped(pressure):
+        return simulate(alone(out={"pressure": pressure}, type="curve_pump", head="100 m"))
+
+    unit = pumped("118 bar")["units"]["unit"]
+    speed = math.sqrt(18e5 / (unit["inlet"]["density"] * 9.80665 * 100))
+    assert 1.4 < unit["variables"]["speed"] == approx(speed)
+    with pytest.raises(NoSolution, match="curve pump unit would need a speed of 2"):
+        pumped("140 bar")
+
+
+def test_energy_that_a_block_does_not_declare_is_warned_of():
+    (warning,) = simulate(alone(type="heat_pump", cop=3, work_mechanical="1 MW"))["warnings"]
+    assert "gains 2000 kW" in warning
+
+
+def test_a_life_cannot_solve_for_what_holds_at_all_times():
+    case = alone(type="orifice", outlet_pressure="95 bar")
+    assert simulate(case)["units"]["unit"]["variables"]["bore"] > 0
+    with pytest.raises(CaseError, match=r"give units\.unit\.bore"):
+        load_case(case | {"life": {"duration": "1 yr", "periods": 1}})
 
 
 def test_an_own_unit_takes_its_keys_in_any_unit_and_its_defaults():
@@ -149,8 +198,11 @@ def test_what_cannot_be_a_type_is_refused(name, model):
 
 
 def test_an_installed_package_adds_its_type(monkeypatch):
-    plugins = EntryPoints([EntryPoint("plate", "own_units:Orifice", "co2chain.units")])
+    listed = {"plate": "own_units:Orifice", "broken": "own_units:Nothing"}
+    plugins = EntryPoints(EntryPoint(*pair, "co2chain.units") for pair in listed.items())
     monkeypatch.setattr("co2chain.flowsheet.nodes.registry.entry_points", plugins.select)
     assert load_case(alone(type="plate", bore="4 in"))["units.unit.bore"] == approx(0.1016)
+    with pytest.raises(CaseError, match="cannot be loaded"):
+        load_case(alone(type="broken"))
     with pytest.raises(CaseError, match="unknown type"):
         load_case(alone(type="own_units:Orifice"))
