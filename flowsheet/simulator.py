@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
+from numbers import Real
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
@@ -49,6 +50,8 @@ class Simulator:
 
     def solve(self) -> Result:
         """Simulate the present inputs. Raises CaseError or NoSolution."""
+        if not isinstance(self.start, Snapshot | None):
+            raise TypeError("start takes None, or an earlier value of start")
         self._solution = None
         # A new model sets off a full garbage collection, a third of a steady case's time.
         with nullcontext() if self._case.life else PauseGC():
@@ -64,10 +67,11 @@ class Simulator:
         """
         for name, level in (hold or {}).items():
             describe(self._case.updated({"optimize.objective": name}))
-            if not level > 0 or (name == "cost" and not self._case.cost):
+            is_level = isinstance(level, Real) and float(level) > 0
+            if not is_level or (name == "cost" and not self._case.cost):
                 raise CaseError(
-                    f"{name} = {level} cannot be held: give a level above zero, and for a cost add "
-                    "a [cost] section"
+                    f"{name} = {level!r} cannot be held: give an SI number above zero, and for a "
+                    "cost add a [cost] section"
                 )
         self._solution = None
         self._solution = optimum.optimize(self._case, hold or {})

@@ -58,6 +58,9 @@ def _fault(name: str, tables: dict[str, dict[str, Any]]) -> str | None:
     table, key = tables[name], f"units.{name}"
     kind, feeds = table.get("type"), _feeds(table)
     if kind is None:
+        typed = [other for other in tables if "type" in tables[other]]
+        if "from" not in table and (advice := nearest(name, typed)).startswith("did"):
+            return f"[{key}] has no type, and so is no unit; {advice}"
         return f"{key}.type is missing: give one of {', '.join(type_names())}"
     if not unit_type(kind):
         advice = advice_among(str(kind), type_names())

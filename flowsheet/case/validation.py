@@ -159,7 +159,12 @@ def _read_each(document: Document, section: str, read: Any) -> dict[str, Any]:
 def _misplaced(document: Document, key: str, allowed: list[str], is_schedule: bool) -> str:
     table, _, name = key.rpartition(".")
     section, _, owner = table.partition(".")
-    if section in keys.NAMED and owner and table not in keys.named_tables(document):
+    if (
+        section in keys.NAMED
+        and owner
+        and "." not in owner
+        and table not in keys.named_tables(document)
+    ):
         known = document.get(section) if isinstance(document.get(section), dict) else ()
         return f"there is no [{table}]" + (f"; {nearest(owner, known)}" if known else "")
     if not keys.quantity(document, key) or (table in keys.CHAIN and "units" in document):

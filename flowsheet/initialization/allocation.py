@@ -129,7 +129,7 @@ class _Allocation:
         target = max(well.need for well in self._wells)
         for rounds in range(_MOST_ROUNDS):
             upstream = self._arrival()
-            target = target or first_target(self._sheet, upstream)
+            target = target or first_target(self._sheet, self._t, upstream)
             manifold = supply(self._sheet, self._t, upstream, target, is_near=rounds > 0)
             _fill(self._sheet, self._t, self._wells)
             if not all([self._find_need(well, manifold) for well in self._wells]):  # noqa: C419

@@ -8,7 +8,7 @@ from ...units.errors import NoSolution
 from ...units.stream import Stream
 from ..model import Flowsheet
 from ..regulators import Regulator
-from .shooting import CLOSE_ENOUGH, LOWEST_PRESSURE, TOO_LOW, Shots
+from .shooting import CLOSE_ENOUGH, LOWEST_PRESSURE, TOO_LOW, Shots, outward
 
 # Where searches start that have nothing better: in a dense phase, and for a boiling source.
 _DENSE, _BOILING = 1e7, 3e6
@@ -91,11 +91,13 @@ def deliver(
     return at_aim(regulator, t, inlet, aim, keep)
 
 
-def first_target(sheet: Flowsheet, upstream: Stream) -> float:
-    """A pressure to try at the end of the path, before the wells' needs are known."""
+def first_target(sheet: Flowsheet, t: float, upstream: Stream) -> float:
+    """A pressure that the path can deliver, to try before the wells' needs are known."""
     if not sheet.regulator:
         return upstream.pressure
-    return first_aim(sheet.regulator, upstream) if _is_isobaric(sheet.regulator) else _DENSE
+    start = first_aim(sheet.regulator, upstream) if _is_isobaric(sheet.regulator) else _DENSE
+    shots = Shots(lambda target: supply(sheet, t, upstream, target).pressure, TOO_LOW)
+    return next((x for x in (start, *outward(start, 4 * _DENSE)) if shots.at(x) > 0), start)
 
 
 def supply(

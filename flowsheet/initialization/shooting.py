@@ -88,12 +88,14 @@ class Shots:
     ) -> Root:
         """The pressure upstream that leaves no surplus, or else the bound that comes closest."""
         last = min(max(start, lowest), highest)
+        if self.at(last) == 0:
+            return Root(last)
         is_short = self.at(last) < 0
         for aim in outward(last, highest if is_short else lowest, step):
             if (self.at(aim) < 0) != is_short:
                 return self.between(*sorted((last, aim)))
             last = aim
-        return Root(last, is_found=False)
+        return Root(last, is_found=self.at(last) == 0)
 
     def unbalanced(self, aim: float, taker: str) -> NoSolution:
         """Why no pressure at all balances. `taker` is the title of the well or the sink."""

@@ -114,6 +114,8 @@ def _find_aim(sheet: Flowsheet, t: float, inlet: Stream) -> Root:
     machine, valve = regulator.machine, regulator.valve
     shots = Shots(lambda aim: _surplus(sheet, t, at_aim(regulator, t, inlet, aim)), TOO_LOW)
     start = first_aim(regulator, inlet) if known is None else present_aim(regulator, known)
+    if known is None and not sheet.wells:
+        start = end.state("inlet", t).pressure.value
     step = 0.3 if known is None else 1e-4 if known == t else 0.02
     must_run = machine and machine.direction and not valve
     lowest = inlet.pressure * (1 - SAME_PRESSURE / 2) if must_run else LOWEST_PRESSURE
@@ -134,6 +136,17 @@ def _find_aim(sheet: Flowsheet, t: float, inlet: Stream) -> Root:
     )
 
 
+def _held_back(root: Root) -> Root:
+    """Where a set pressure can no longer be met, say that the rate is what spends it."""
+    if not (root.near_failure and root.near_failure.cause == "needs pump"):
+        return root
+    message = (
+        f"More than {root.aim:.4g} kg/s would flow, but then less arrives than a set pressure "
+        "needs. Lower that, raise the pressure upstream or add a pump."
+    )
+    return root._replace(near_failure=NoSolution("needs pump", message))
+
+
 def _find_rate(sheet: Flowsheet, t: float) -> Root:
     """The highest rate that balances. A lower one, if any, is unstable."""
     known = sheet.known_time(t)
@@ -147,7 +160,7 @@ def _find_rate(sheet: Flowsheet, t: float) -> Root:
         raise NoSolution("out of range", f"Nothing holds the rate below {last:.0f} kg/s.")
     for aim in outward(last, LOWEST_RATE):
         if shots.at(aim) >= 0:
-            return shots.between(last, aim)
+            return _held_back(shots.between(last, aim))
         last = aim
     if not shots.balances:
         raise shots.failures[last]

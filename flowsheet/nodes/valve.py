@@ -47,7 +47,7 @@ class Valve(Unit):
         return "wellhead" if self.network.wells[0].section else "manifold"
 
     def validity(self, t: float) -> Iterator[tuple[str, Any]]:
-        if not self.is_switched:
+        if not (self.is_switched or self.node.has("pressure_drop")):
             yield from stays_throttled(self.block, t)
 
     def read(self, t: float) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from ...flowsheet.case.case import Case, schedules
 from ...flowsheet.case.rules import has_table
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
+from ...flowsheet.inputs.document import entry_of
 from ...flowsheet.inputs.fields import Quantity
 
 Wanted = str | Iterable[str] | Mapping[str, Any]
@@ -119,7 +120,8 @@ def _key_named(case: Case, name: str) -> str:
     ending = "".join(f".{part}" for part in section)
     ending += ".heat_transfer_coefficient" if last == "u" else f".{last}"
     meant = [key for key in known if f".{key}".lower().endswith(ending)]
-    meant = [key for key in meant if key.count(".") == 1] or meant  # the shared one, if any
+    shared = [key for key in meant if key.count(".") == 1]
+    meant = shared or [key for key in meant if entry_of(case.to_dict(), key) is not None] or meant
     if len(meant) == 1:
         return meant[0]
     advice = f"write {' or '.join(meant)}" if meant else nearest(name, known)

@@ -32,6 +32,8 @@ class ScenarioTable:
             for name in (*self.about["labels"], *self.about["inputs"])
         }
         ordered = sorted(results, key=lambda name: (name == "warnings", name.startswith("fluid.")))
+        if "units" not in self.about["case"]:  # there they only repeat the streams
+            ordered.sort(key=lambda name: name.startswith("units."))
         self.headers = ["number", *self.given.values(), *ordered]
 
     def __len__(self) -> int:

@@ -25,7 +25,7 @@ def without(table, *names):
 
 
 def network(**tables):
-    has_well = any(table["type"] == "well" for table in tables.values())
+    has_well = any(table.get("type") == "well" for table in tables.values())
     return {"units": in_series(**tables)} | ({"reservoirs": AQUIFER} if has_well else {})
 
 
@@ -143,6 +143,45 @@ def test_of_a_pump_and_a_later_valve_only_one_works(needed, works):
     assert (units["valve"]["pressure_drop"] > 0) == (works == "valve")
 
 
+@pytest.mark.parametrize(
+    ("between", "ends"),
+    [
+        (VALVE | {"pressure_drop": "3 bar"}, {"out": SINK}),
+        (VALVE | {"pressure_drop": "3 bar"}, {"A": WELL}),
+        ({"type": "cooler", "duty": "6 MW"}, {"A": WELL, "B": WELL | {"from": "between"}}),
+    ],
+)
+def test_a_first_pressure_that_is_too_low_does_not_end_the_search(between, ends):
+    train = PUMP | {"type": "compression", "stages": 4, "cooler_temperature": "35 degC"}
+    plant = PLANT | {"pressure": "2 bar"}
+    found = simulate(network(plant=plant, K=train, between=between, **ends))["units"]
+    train["outlet_pressure"] = f"{found['K']['outlet']['pressure']} Pa"
+    forward = simulate(network(plant=plant, K=train, between=between))["units"]
+    for key in ("pressure", "enthalpy"):
+        assert forward["between"]["outlet"][key] == approx(found[next(iter(ends))]["inlet"][key])
+
+
+def test_a_pump_may_have_nothing_to_do():
+    result = simulate(network(plant=PLANT, pump=PUMP, out=SINK | {"pressure": "100 bar"}))
+    assert result["power"]["total"] == 0
+
+
+def test_a_set_pressure_that_the_rate_would_spend_is_no_result():
+    line, valve = LINE | {"diameter": "0.15 m"}, VALVE | {"outlet_pressure": "95 bar"}
+    case = network(plant=without(PLANT, "mass_flow"), line=line, valve=valve, A=WELL)
+    with pytest.raises(NoSolution, match="would flow, but then less arrives"):
+        simulate(case | {"reservoirs": {"rock": {"pressure": "150 bar"}}})
+
+
+def test_a_free_drop_can_reach_zero():
+    case = network(plant=PLANT, valve=VALVE | {"pressure_drop": "5 bar"}, pump=PUMP, A=WELL)
+    case["reservoirs"] = {"rock": {"pressure": "300 bar"}}
+    best = optimize(
+        case | {"optimize": {"free": {"units.valve.pressure_drop": ["0 bar", "9 bar"]}}}
+    )
+    assert best["design"]["units.valve.pressure_drop"] == 0
+
+
 def test_a_machine_that_would_run_backwards_is_no_result():
     with pytest.raises(NoSolution, match="valve without a setting") as failure:
         simulate(network(plant=PLANT, pump=PUMP, out=SINK))
@@ -222,6 +261,7 @@ def test_a_saved_result_opens_whole(tmp_path):
         ({"a": LINE, "b": LINE | {"from": "plant"}}, "a and b all come from plant"),
         ({"other": PLANT | {"from": None}}, "plant and other are sources"),
         ({"w": WELL, "line": LINE}, "the stream ends in w"),
+        ({"plnt": {"from": None, "pressure": "1 bar"}}, "is no unit; did you mean plant"),
         ({"total": LINE}, "results use that name"),
         ({"line": LINE, "out": SINK}, "too many .* units.plant.mass_flow .* units.out.pressure"),
         ({"pump": PUMP}, "too few specifications: add units.pump.outlet_pressure"),

@@ -63,6 +63,8 @@ def test_an_optimum_leaves_the_inputs_and_can_hold_a_rate():
     assert simulator.case["units.plant.mass_flow"] == 60
     with pytest.raises(CaseError, match="objective"):
         simulator.optimize(hold={"speed": 1})
+    with pytest.raises(CaseError, match="give an SI number"):
+        simulator.optimize(hold={"rate": "65 kg/s"})
 
 
 def test_a_heater_added_to_the_model_counts_in_the_power():

@@ -134,8 +134,7 @@ def test_a_calibration_is_that_of_the_chain(has_valve):
             plant=case["units"]["plant"], W=case["units"]["W"] | {"from": "plant"}
         )
         del case["units"]["plant"]["pressure"]
-    keys = ["units.W.roughness", "units.W.permeability"]
-    found = studies.calibrate(case, "step-rate-test", keys, columns=mapping)["fitted"].values()
+    found = studies.calibrate(case, "step-rate-test", fit, columns=mapping)["fitted"].values()
     values = [[entry["value"] for entry in each] for each in (found, expected)]
     if has_valve:
         assert values[0] == approx(values[1], rel=1e-3)
