@@ -49,11 +49,5 @@ class ChokeData(IsenthalpicUnitData):
         drop, pressure = self.pressure_drop[t], self.properties_out[t].pressure.value
         if drop.fixed:
             pressure = inlet.pressure - drop.value
-        if pressure <= 0:
-            raise NoSolution(
-                "choked",
-                f"The stream runs out of pressure in the {self.label}, which it reaches at "
-                f"{inlet.pressure / 1e5:.4g} bar. Lower its pressure_drop, or raise the pressure.",
-            )
         guess(drop, inlet.pressure - pressure)
         return inlet._replace(pressure=pressure)

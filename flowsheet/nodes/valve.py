@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ... import units
+from ...units.errors import NoSolution
+from ...units.stream import Stream
 from ..inputs import fields as f
 from ..network import too_many
 from .base import LEAST_STEP, NO_PRESSURE, Role, Unit, cleaned
@@ -36,6 +38,15 @@ class Valve(Unit):
     def follow_inputs(self) -> None:
         if self.node.bypassed:
             self.block.pressure_drop.fix(0)
+
+    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+        if self.node.has("pressure_drop") and self.drop(t).value >= inlet.pressure:
+            raise NoSolution(
+                "choked",
+                f"The stream runs out of pressure in the {self.node.title}, which it reaches at "
+                f"{inlet.pressure / 1e5:.4g} bar. Lower {self.node.key('pressure_drop')}.",
+            )
+        return super().march(t, inlet, keep)
 
     def drop(self, t: float) -> Any:
         return self.block.pressure_drop[t]

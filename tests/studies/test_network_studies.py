@@ -106,7 +106,12 @@ def test_a_tornado_is_that_of_the_chain():
 @pytest.mark.parametrize(
     ("study", "name", "changes", "key"),
     [
-        (lambda case: studies.operating_envelope(case, 1), "step-rate-test", BOUNDED, "points"),
+        (
+            lambda case: studies.operating_envelope(case, [250e5]),
+            "step-rate-test",
+            BOUNDED,
+            "points",
+        ),
         (lambda case: studies.nodal_analysis(case, points=3), "step-rate-test", {}, "curves"),
         (
             lambda case: studies.nodal_analysis(case, points=3),

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from ....flowsheet.errors import CaseError, nearest
 from ....properties.catalog import ENGINEERING_MODELS, checked_model
 from ....properties.choices import Reference, checked_reference
-from ...arguments import listed
 
 Span = tuple[float, float]
 
@@ -116,7 +115,7 @@ def request(
     if isinstance(points, bool) or not isinstance(points, int) or not 2 <= points <= MOST_POINTS:
         raise CaseError(f"{key('points')} {points!r}: give a whole number from 2 to {MOST_POINTS}")
 
-    names = [model_named(key("models", "model"), name) for name in listed(models)]
+    names = [model_named(key("models", "model"), name) for name in _listed(models)]
     for name in names:
         if name not in ENGINEERING_MODELS:
             raise CaseError(
@@ -124,10 +123,14 @@ def request(
                 f"{', '.join(ENGINEERING_MODELS)}"
             )
     known = IN_AN_AREA if chosen.pressure else AT_SATURATION
-    underscored = (name.replace("-", "_") for name in listed(properties))
+    underscored = (name.replace("-", "_") for name in _listed(properties))
     asked = [_one_of(key("properties", "property"), name, known) for name in underscored]
     names, asked = (list(dict.fromkeys(each)) for each in (names, asked))
     return Request(chosen, names or list(ENGINEERING_MODELS), asked or list(known), points)
+
+
+def _listed(names: Sequence[str] | None) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names or ()
 
 
 def _one_of(key: str, name: Any, choices: Iterable[str]) -> str:
