@@ -2,16 +2,23 @@
 
 A table has a row for each output. For n arguments, a row holds the value, the n first
 derivatives, and the upper triangle of the Hessian column by column, as Pyomo stores it.
+A function that gives a table takes floats, or equally long 1-D arrays for a stack of tables.
 """
 
 from collections.abc import Callable, Sequence
+from functools import wraps
 from typing import Any
 
 import casadi
 import numpy as np
 from numpy.typing import NDArray
 
-Derivatives = NDArray[np.float64]
+Array = NDArray[np.float64]
+Derivatives = Array
+Numbers = float | Array
+
+# `Compiled` works through many rows in blocks of these sizes, and then singly.
+_BLOCKS = 64, 8
 
 
 def triangle(n: int) -> list[tuple[int, int]]:
@@ -63,6 +70,25 @@ def explicit_derivatives(formula: Callable[..., Any], n: int) -> casadi.Function
     return casadi.Function("explicit", [x], [table])
 
 
+def one_by_one(function: Callable[..., Derivatives]) -> Callable[..., Derivatives]:
+    """Let a function of floats take arrays too, which must not be empty.
+
+    Equal rows of arguments are computed once. Arguments that are no arrays go to every call.
+    """
+
+    @wraps(function)
+    def looped(*arguments: Any) -> Derivatives:
+        if not isinstance(arguments[-1], np.ndarray):
+            return function(*arguments)
+        n = len(arguments[-1])
+        columns = [a.tolist() if isinstance(a, np.ndarray) else [a] * n for a in arguments]
+        rows = list(zip(*columns, strict=True))
+        tables = {row: function(*row) for row in dict.fromkeys(rows)}
+        return np.array([tables[row] for row in rows])
+
+    return looped
+
+
 class Compiled:
     """A CasADi function of one dense input and output, called without CasADi's conversions.
 
@@ -76,11 +102,34 @@ class Compiled:
         self._buffer, self.run = function.buffer()
         self._buffer.set_arg(0, self.input.data)
         self._buffer.set_res(0, self.output.data)
+        self._blocks: dict[int, Compiled] = {}
 
-    def __call__(self, *values: float) -> Derivatives:
+    def __call__(self, *values: Numbers) -> Derivatives:
+        """The output for floats, or a stack of outputs for equally long arrays."""
+        if isinstance(values[-1], np.ndarray):
+            return self.each(np.array(values).T)
         self.input[0] = values
         self.run()
         return self.output.copy()
+
+    def each(self, rows: Array) -> Derivatives:
+        """The output for every row of inputs."""
+        n, done = len(rows), 0
+        found = np.empty((n, *self.output.shape))
+        flat, height = found.reshape(-1, found.shape[-1]), len(self.output)
+        for size in (*_BLOCKS, 1):
+            while n - done >= size:
+                block = self._block(size)
+                block.input[:] = rows[done : done + size]
+                block.run()
+                flat[done * height : (done + size) * height] = block.output
+                done += size
+        return found
+
+    def _block(self, size: int) -> "Compiled":
+        if size > 1 and size not in self._blocks:
+            self._blocks[size] = Compiled(self._function.map(size))
+        return self._blocks.get(size, self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._function,)

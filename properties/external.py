@@ -1,11 +1,11 @@
 """Tables of derivatives as Pyomo external functions."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, overload
 
 from pyomo.core.base.external import PythonCallbackFunction
 
-from .derivatives import Derivatives
+from .derivatives import Array, Derivatives
 
 
 class SmoothFunction(PythonCallbackFunction):
@@ -27,9 +27,14 @@ class SmoothFunction(PythonCallbackFunction):
             self.number, self._gradient, self._hessian, units=units, arg_units=arg_units
         )
 
-    def number(self, *args: float) -> float:
-        """The value at plain floats."""
-        return float(self.derivatives(*args)[self.row, 0])
+    @overload
+    def number(self, first: float, /, *rest: float) -> float: ...
+    @overload
+    def number(self, first: Array, /, *rest: Array) -> Array: ...
+    def number(self, *args: Any) -> Any:
+        """The value at plain floats, or the values at equally long arrays."""
+        tables = self.derivatives(*args)
+        return tables[:, self.row, 0] if tables.ndim == 3 else float(tables[self.row, 0])
 
     def _gradient(self, args: Sequence[float], fixed: Any = None) -> list[float]:
         return self.derivatives(*args)[self.row, 1 : 1 + len(args)].tolist()

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from .derivatives import Derivatives
+from .derivatives import Array, Derivatives, Numbers
 from .errors import PropertyError
 from .sound import isentropic_slope
 
@@ -78,7 +78,10 @@ def check_vapor_fraction(pressure: float, vapor_fraction: float, low: float, hig
 
 
 class FluidModel(Protocol):
-    """A fluid of fixed composition. Every method raises PropertyError outside its range."""
+    """A fluid of fixed composition. Every method raises PropertyError outside its range.
+
+    Tables of derivatives come singly for floats, or stacked for equally long arrays.
+    """
 
     molar_mass: float
     critical_pressure: float
@@ -88,11 +91,25 @@ class FluidModel(Protocol):
     # No two fluid phases coexist at a higher pressure.
     cricondenbar: float
 
+    @property
+    def memory(self) -> Any:
+        """The starts for the next states, as a small value that never changes.
+
+        Starts show in the last bits of what is found from them. After an assignment, results
+        depend on the assigned value alone, and on nothing that was computed before.
+        """
+
+    @memory.setter
+    def memory(self, memory: Any) -> None: ...
+
     def forget(self) -> None:
-        """Drop the states found so far. As starts, they show in the last bits of later ones."""
+        """Assign an empty `memory`."""
 
     def state(self, pressure: float, enthalpy: float) -> State:
         """The equilibrium state."""
+
+    def states(self, pressures: Array, enthalpies: Array) -> list[State]:
+        """Many equilibrium states at once."""
 
     def phases(self, pressure: float, enthalpy: float) -> list[Portion]:
         """The one phase, or the liquid and the vapour."""
@@ -118,31 +135,31 @@ class FluidModel(Protocol):
     def freezing_temperature(self, pressure: float) -> float:
         """The temperature below which solid forms."""
 
-    def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
+    def state_derivatives(self, pressure: Numbers, enthalpy: Numbers) -> Derivatives:
         """`STATE_ROWS` with their derivatives."""
 
-    def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
+    def thermal_derivatives(self, pressure: Numbers, enthalpy: Numbers) -> Derivatives:
         """`THERMAL_ROWS` with their derivatives. Two phases get the mean of their own, by mass."""
 
-    def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
+    def enthalpy_derivatives(self, pressure: Numbers, temperature: Numbers) -> Derivatives:
         """The enthalpy with its derivatives, continuous across the phase boundary."""
 
     def enthalpy_at_vapor_fraction_derivatives(
-        self, pressure: float, vapor_fraction: float
+        self, pressure: Numbers, vapor_fraction: Numbers
     ) -> Derivatives:
         """The enthalpy of two phases, with its derivatives."""
 
-    def boundary_derivatives(self, temperature: float) -> Derivatives:
+    def boundary_derivatives(self, temperature: Numbers) -> Derivatives:
         """`BOUNDARY_ROWS` with their derivatives: the two-phase region's edges on an isotherm.
 
         max(p − upper, lower − p) is the distance from the region, negative inside. Beyond the
         cricondentherm the upper edge stays, and the lower one goes on rising.
         """
 
-    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
+    def saturation_pressure_derivatives(self, temperature: Numbers) -> Derivatives:
         """The bubble pressure with its derivatives, continued beyond the boundary's ends."""
 
-    def saturation_derivatives(self, pressure: float) -> Derivatives:
+    def saturation_derivatives(self, pressure: Numbers) -> Derivatives:
         """`SATURATION_ROWS` with their derivatives, continued beyond the boundary's ends.
 
         The bubble and dew rows are the cold and warm edges of the two-phase region on an isobar.

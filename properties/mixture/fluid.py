@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..coverage import has_glide
-from ..derivatives import Compiled, Derivatives
+from ..derivatives import Compiled, Derivatives, one_by_one
 from ..errors import PropertyError
 from ..model import PhaseEnvelope, Point, Portion, State, check_vapor_fraction, state_of
 from ..pure.derivatives import BOILING_BAND
@@ -63,6 +63,17 @@ class MixtureFluid:
     @cached_property
     def _edges(self) -> Edges:
         return Edges(self._envelope)
+
+    @property
+    def memory(self) -> Any:
+        return None
+
+    @memory.setter
+    def memory(self, memory: Any) -> None:
+        self.forget()
+
+    def states(self, pressures: Array, enthalpies: Array) -> list[State]:
+        return list(map(self.state, map(float, pressures), map(float, enthalpies)))
 
     def forget(self) -> None:
         self._flash.forget()
@@ -127,6 +138,7 @@ class MixtureFluid:
             is_open=envelope.cricondenbar == envelope.end,
         )
 
+    @one_by_one
     def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         return self._solved(float(pressure), float(enthalpy))[1].copy()
 
@@ -134,6 +146,7 @@ class MixtureFluid:
         found = self._flash.at(pressure, ENTHALPY, enthalpy / ENTHALPY_UNIT)
         return found, self._derivatives_of(found)
 
+    @one_by_one
     def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         (found, derivatives), n = self._solved(float(pressure), float(enthalpy)), self._newton.size
         if isinstance(found, Phase):
@@ -149,6 +162,7 @@ class MixtureFluid:
         fractions, model = self._arguments
         return Compiled(thermal_kernel(model, tuple(fractions)))
 
+    @one_by_one
     def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
         if (ramp := self._ramp(pressure, temperature)) is not None:
             return ramp
@@ -161,18 +175,22 @@ class MixtureFluid:
         enthalpy = self._flash.measure(found, ENTHALPY) * ENTHALPY_UNIT
         return np.array([[enthalpy, h_p, h_t, h_pp, h_pt, h_tt]])
 
+    @one_by_one
     def enthalpy_at_vapor_fraction_derivatives(
         self, pressure: float, vapor_fraction: float
     ) -> Derivatives:
         found = self._at_vapor_fraction(pressure, vapor_fraction)
         return self._newton.split_derivatives(found, FRACTION_ROW, FRACTION, 1.0)[[ENTHALPY_ROW]]
 
+    @one_by_one
     def saturation_derivatives(self, pressure: float) -> Derivatives:
         return self._edges.saturation_derivatives(pressure)
 
+    @one_by_one
     def boundary_derivatives(self, temperature: float) -> Derivatives:
         return self._edges.boundary_derivatives(temperature)
 
+    @one_by_one
     def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
         return self._edges.saturation_pressure_derivatives(temperature)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..derivatives import Compiled, Derivatives
+from ..derivatives import Array, Compiled, Derivatives, one_by_one
 from ..errors import PropertyError
 from ..model import PhaseEnvelope, Point, Portion, State, check_vapor_fraction, state_of
 from .derivatives import BOILING_BAND, derivative_functions
@@ -55,6 +55,17 @@ class PureFluid:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._equation, self._thermal_function)
+
+    @property
+    def memory(self) -> Any:
+        return None
+
+    @memory.setter
+    def memory(self, memory: Any) -> None:
+        self.forget()
+
+    def states(self, pressures: Array, enthalpies: Array) -> list[State]:
+        return list(map(self.state, map(float, pressures), map(float, enthalpies)))
 
     def forget(self) -> None:
         self._flash = Flash(self._equation)
@@ -109,9 +120,11 @@ class PureFluid:
     def thermal_conductivity(self, density: float, temperature: float) -> float:
         return self._equation.thermal_conductivity(density, temperature)
 
+    @one_by_one
     def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         return self._recent_derivatives(pressure, enthalpy)[1]
 
+    @one_by_one
     def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
         found, derivatives = self._recent_derivatives(pressure, enthalpy)
         if isinstance(found, Phase):
@@ -130,12 +143,14 @@ class PureFluid:
         logs[1, 0] -= math.log(self.molar_mass)
         return self._thermal(*logs.ravel())
 
+    @one_by_one
     def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
         pair = self._flash.saturated(pressure)
         if pair and abs(temperature - pair[0].temperature) < BOILING_BAND:
             return self._boiling(*_inputs(*pair), temperature)
         return self._enthalpy(*_inputs(self._at_temperature(pressure, temperature)))
 
+    @one_by_one
     def enthalpy_at_vapor_fraction_derivatives(
         self, pressure: float, vapor_fraction: float
     ) -> Derivatives:
@@ -144,12 +159,14 @@ class PureFluid:
         heat, heat_p, _ = dew - bubble
         return np.array([[h, h_p, heat, h_pp, heat_p, 0.0]])
 
+    @one_by_one
     def boundary_derivatives(self, temperature: float) -> Derivatives:
         derivatives = np.repeat(self.saturation_pressure_derivatives(temperature), 2, axis=0)
         if temperature >= self.critical_temperature:
             derivatives[0] = self.critical_pressure, 0.0, 0.0
         return derivatives
 
+    @one_by_one
     def saturation_derivatives(self, pressure: float) -> Derivatives:
         """Beyond the line's ends the temperature goes on straight, and the enthalpies stay."""
         end = min(max(pressure, self.triple_pressure), self.critical_pressure * _END_OF_LINE)
@@ -161,6 +178,7 @@ class PureFluid:
             derivatives[:, 0] += derivatives[:, 1] * (pressure - end)
         return derivatives
 
+    @one_by_one
     def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
         """The inverse of the saturation temperature, with the same straight continuations."""
         end = min(max(temperature, self._equation.triple.temperature), self.critical_temperature)

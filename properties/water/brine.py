@@ -9,7 +9,7 @@ from typing import Any
 import casadi
 
 from ..constants import ZERO_CELSIUS
-from ..derivatives import Compiled, Derivatives, explicit_derivatives
+from ..derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
 from ..errors import PropertyError
 
 MAX_SALINITY = 0.264  # saturated at 25 °C
@@ -104,7 +104,7 @@ def ice_temperature(pressure: float, salinity: float = 0.0) -> float:
     return float(_ice(float(pressure), float(salinity)))
 
 
-def ice_derivatives(pressure: float, salinity: float) -> Derivatives:
+def ice_derivatives(pressure: Numbers, salinity: Numbers) -> Derivatives:
     """`ice_temperature` with its derivatives, continued beyond its range."""
     return _compiled()(pressure, salinity)
 

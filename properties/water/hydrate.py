@@ -10,7 +10,7 @@ from typing import Any
 import casadi
 
 from ..constants import ZERO_CELSIUS
-from ..derivatives import Compiled, Derivatives, explicit_derivatives
+from ..derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
 from .brine import (
     CORNER_WIDTH,
     EUTECTIC,
@@ -84,7 +84,7 @@ def hydrate_temperature(pressure: float, salinity: float = 0.0) -> float:
     return float(_hydrate(float(pressure), float(salinity)))
 
 
-def hydrate_derivatives(pressure: float, salinity: float) -> Derivatives:
+def hydrate_derivatives(pressure: Numbers, salinity: Numbers) -> Derivatives:
     """`hydrate_temperature` with its derivatives, continued beyond its range."""
     return _compiled()(pressure, salinity)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import casadi
 
-from ..derivatives import Compiled, Derivatives, explicit_derivatives
+from ..derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
 from ..errors import PropertyError
 from .brine import brine_density, check_pressure, check_salinity, molality, smooth_min
 
@@ -128,7 +128,7 @@ def _dissolved(partial_pressure: Any, pressure: Any, temperature: Any, salinity:
 
 
 def dissolved_derivatives(
-    partial_pressure: float, pressure: float, temperature: float, salinity: float
+    partial_pressure: Numbers, pressure: Numbers, temperature: Numbers, salinity: Numbers
 ) -> Derivatives:
     """The kg of CO2 that a m³ of gas-free brine takes up at a partial pressure, with derivatives.
 

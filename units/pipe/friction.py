@@ -6,7 +6,7 @@ from typing import Any
 
 import casadi
 
-from ...properties.derivatives import Compiled, Derivatives, explicit_derivatives
+from ...properties.derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
 
 LAMINAR_REYNOLDS, TURBULENT_REYNOLDS = 2000.0, 4000.0
 
@@ -33,7 +33,7 @@ def _compiled() -> Compiled:
     return Compiled(explicit_derivatives(_poiseuille_number, 2))
 
 
-def friction_derivatives(reynolds: float, relative_roughness: float) -> Derivatives:
+def friction_derivatives(reynolds: Numbers, relative_roughness: Numbers) -> Derivatives:
     """The Darcy factor times the Reynolds number, which stays finite as the flow stops.
 
     f = 64/Re up to Re = 2000. From Re = 4000 it follows Colebrook (1939),

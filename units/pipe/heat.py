@@ -7,7 +7,7 @@ from typing import Any
 import casadi
 from pyomo.environ import exp, log
 
-from ...properties.derivatives import Compiled, Derivatives, explicit_derivatives
+from ...properties.derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
 from .friction import LAMINAR_REYNOLDS, turbulent_share
 
 _LAMINAR_NUSSELT = 3.66
@@ -48,7 +48,7 @@ def _compiled(film: str) -> Compiled:
 
 
 def nusselt_derivatives(
-    film: str, reynolds: float, prandtl: float, warmer_outside: float
+    film: str, reynolds: Numbers, prandtl: Numbers, warmer_outside: Numbers
 ) -> Derivatives:
     """The inner film's Nusselt number. It is 3.66 in laminar flow, joined as the friction is.
 

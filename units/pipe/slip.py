@@ -13,6 +13,7 @@ from ...properties.derivatives import (
     Compiled,
     Derivatives,
     derivative_count,
+    one_by_one,
     symbolic_derivatives,
     taylor,
 )
@@ -114,6 +115,7 @@ def void_fraction(model: Any, state: State, *flow: float) -> tuple[float, float]
     return min(x * state.density / math.exp(logs[1, 0]), 1.0), 1.0
 
 
+@one_by_one
 def holdup_derivatives(
     model: Any, p: float, h: float, flux: float, bore: float, fall: float
 ) -> Derivatives:
