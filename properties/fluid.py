@@ -108,7 +108,7 @@ class Fluid:
 
 
 def _create_model(composition: Mapping[str, float], name: str) -> FluidModel:
-    """Each model is imported when it is asked for, because CoolProp is slow to load."""
+    """Each model is imported when it is asked for, to keep start-up short."""
     dry = dry_fractions(composition)
     if name in ENGINEERING_MODELS:
         from .alternatives.analytic import AnalyticEquation
@@ -125,7 +125,7 @@ def _create_model(composition: Mapping[str, float], name: str) -> FluidModel:
 
 
 def _span_wagner_thermal() -> Any:
-    """CoolProp's derivatives end too soon, and the default mixture model has the same terms."""
+    """It takes fourth derivatives, which the default mixture model has, of the same terms."""
     from .mixture.kernels import thermal_kernel
 
     return thermal_kernel("coolprop", ("CO2",))

@@ -53,7 +53,7 @@ _HUBER_DENSITY = 467.6
 _DIFFUSION = 1.02 * 1.3806488e-23
 _CORRELATION_LENGTH, _CUTOFF_LENGTH = 1.5e-10, 4e-10
 _AMPLITUDE, _EXPONENT = 0.052, 0.63 / 1.239
-_CRITICAL_COMPRESSIBILITY = 0.274586
+_CRITICAL_COMPRESSIBILITY = 7.3773e6 / (10624.9063 * 8.31451 * 304.1282)  # p/ρRT
 # The susceptibility's excess is rounded to zero over this width, where its root has no slope.
 _SUSCEPTIBILITY_ROUNDING = 1e-4
 
@@ -175,6 +175,7 @@ def critical_conductivity(
     tau: Any,
     stiffness: Any,
     reference_stiffness: Any,
+    smooth: bool = True,
 ) -> Any:
     """The critical enhancement in W/(m K): Olchowy and Sengers' form, after Huber et al. (2016).
 
@@ -184,11 +185,15 @@ def critical_conductivity(
         ξ = ξ_0 (Δχ/Γ)^(ν/γ),   Δχ = Z_c δ τ (1/S − 1/S_ref)
 
     The stiffness S is (∂p/∂ρ)/RT, and S_ref that at 1.5 T_c. A mixture counts as one fluid, with
-    its own reduced state and the constants of CO2.
+    its own reduced state and the constants of CO2. Unless `smooth`, Δχ has a corner at zero, as
+    published.
     """
     excess = _CRITICAL_COMPRESSIBILITY * delta * tau * (1 / stiffness - 1 / reference_stiffness)
     excess = casadi.fmax(excess, 0)
-    excess = excess**3 / (excess**2 + _SUSCEPTIBILITY_ROUNDING**2) + 1e-14
+    if smooth:
+        excess = excess**3 / (excess**2 + _SUSCEPTIBILITY_ROUNDING**2) + 1e-14
+    elif excess == 0:
+        return 0.0
     length = _CORRELATION_LENGTH * (excess / _AMPLITUDE) ** _EXPONENT
     y = length / _CUTOFF_LENGTH
     crossover = (1 - cv / cp) * casadi.atan(y) + y * cv / cp

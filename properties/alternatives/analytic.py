@@ -61,8 +61,8 @@ class AnalyticEquation:
 
     def __init__(self, model: str) -> None:
         self._model = model
-        self.reducing, self._dome, function = _prepared(model)
-        self._derivatives = _evaluator(function)
+        self.reducing, self._dome, self.alpha = _prepared(model)
+        self._derivatives = _evaluator(self.alpha)
         self.max_density = FORMULAS[model].densest * self.molar_mass
         self.critical = self._dome.critical
         self.triple = self._dome.at_temperature(TRIPLE_TEMPERATURE)

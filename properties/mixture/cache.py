@@ -15,7 +15,10 @@ import casadi
 import platformdirs
 
 # What the entries are computed from, beside this package.
-_NEIGHBOURS = ("composition.py", "derivatives.py", "transport.py", "viscosity.py", "pure/*.py")
+_NEIGHBOURS = (
+    *("composition.py", "derivatives.py", "transport.py", "viscosity.py"),
+    *("pure/*.py", "pure/*.csv", "multifluid/*.py", "multifluid/*.toml"),
+)
 
 
 def cache_folder() -> Path:
@@ -28,7 +31,7 @@ def cache_folder() -> Path:
 def _version() -> str:
     """A digest of the code and coefficients, which changes more often than a release number."""
     here = Path(__file__).parent
-    paths = [*sorted(here.glob("*.py")), *sorted(here.glob("*.toml"))]
+    paths = sorted(here.glob("*.py"))
     paths += [path for pattern in _NEIGHBOURS for path in sorted(here.parent.glob(pattern))]
     digest = hashlib.sha256(casadi.__version__.encode())
     for path in paths:

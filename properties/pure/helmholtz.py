@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+import casadi
+
 # Orders in δ and τ of the derivatives that an equation supplies.
 ORDERS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
 
@@ -38,6 +40,8 @@ class HelmholtzEquation(Protocol):
     max_pressure: float
     max_temperature: float
     max_density: float
+    # From the vector (density, temperature) to the column that `derivatives` returns.
+    alpha: casadi.Function
 
     @property
     def viscosity(self) -> Callable[[Any, Any], Any]:

@@ -1,0 +1,1 @@
+"""The terms and coefficients of the Helmholtz equations for CO2, its mixtures and natural gases."""
