@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-import CoolProp.CoolProp as CoolProp
+import casadi
 import numpy as np
 
-from .backend import CoolPropFluid
-from .derivatives import Derivatives
+from .composition import NAMES
+from .derivatives import Compiled, Derivatives
 from .errors import PropertyError
-from .gases import GASES, checked_gas
+from .gases import checked_gas
+from .multifluid.coefficients import Equation
+from .multifluid.terms import residual
 
-_P, _D, _T = CoolProp.iP, CoolProp.iDmolar, CoolProp.iT
+_MIXTURE_GAS_CONSTANT = 8.31446261815324  # CODATA's; a pure gas has that of its own equation
 _DENSEST = 6.0  # in reducing densities: above any fluid state of these gases in a reservoir
 _LIQUID_START = 3.5  # in reducing densities: above any saturated liquid of these gases
 _MAX_STEPS = 60
@@ -20,7 +23,51 @@ _MAX_STEPS = 60
 _TOLERANCE = 1e-9
 
 
-class ResidualGas(CoolPropFluid):
+class _Gas(NamedTuple):
+    """Densities are molar. The reducing state is a pure gas's critical point, and stands in for a
+    mixture's.
+    """
+
+    molar_mass: float
+    gas_constant: float
+    density: float
+    temperature: float
+    coldest: float
+    # From (ρ, T) to p, p_ρ, p_ρρ, p_T, p_ρT, p_TT, and g/RT less a function of T.
+    function: casadi.Function
+
+
+@lru_cache(maxsize=16)
+def _prepared(formulas: tuple[str, ...], x: tuple[float, ...]) -> _Gas:
+    equation = Equation("coolprop", formulas)
+    molar_mass, coldest = (
+        sum(share * terms[key] for share, terms in zip(x, equation.components, strict=True))
+        for key in ("molar_mass", "coldest")
+    )
+    r = equation.components[0]["gas_constant"] if len(x) == 1 else _MIXTURE_GAS_CONSTANT
+    reducing_temperature, reducing_volume = equation.reducing(x)
+
+    state = casadi.SX.sym("state", 2)
+    rho, t = casadi.vertsplit(state)
+    delta, tau = rho * reducing_volume, reducing_temperature / t
+    log_tau = casadi.log(tau)
+    tables = [(w, residual(terms, delta, tau, log_tau)) for w, terms in equation.parts(x)]
+    a = {order: sum(w * table[order] for w, table in tables) for order in tables[0][1]}
+    z = 1 + a[1, 0]
+    values = casadi.vertcat(
+        rho * r * t * z,
+        r * t * (z + a[2, 0]),
+        r * t / rho * (a[2, 0] + a[3, 0]),
+        rho * r * (z - a[1, 1]),
+        r * (z + a[2, 0] - a[1, 1] - a[2, 1]),
+        rho * r / t * (a[1, 2] - a[1, 1]),
+        casadi.log(delta) + a[0, 0] + z,
+    )
+    function = casadi.Function("gas", [state], [values], {"cse": True})
+    return _Gas(molar_mass, r, 1 / reducing_volume, reducing_temperature, coldest, function)
+
+
+class ResidualGas:
     """A pure or mixed gas on CoolProp's reference equations and its GERG-type mixing rules.
 
     `composition` holds mole fractions of the components in `gases.GASES`. A mixture stays one
@@ -29,17 +76,13 @@ class ResidualGas(CoolPropFluid):
 
     def __init__(self, composition: Mapping[str, float]) -> None:
         self.composition = checked_gas(composition)
-        super().__init__("&".join(GASES[formula][0] for formula in self.composition))
-        state = self._coolprop
-        state.set_mole_fractions(list(self.composition.values()))
-        # Any imposed phase makes a (density, temperature) update skip the phase test.
-        state.specify_phase(CoolProp.iphase_gas)
-        self.molar_mass: float = state.molar_mass()
-        self._gas_constant = state.gas_constant()
-        # The reducing state is the critical point of a pure gas, and stands in for a mixture's.
-        self._critical_density = state.rhomolar_reducing()
-        self._critical_temperature = state.T_reducing()
-        self._coldest = state.Tmin()
+        formulas = tuple(formula for formula in NAMES if formula in self.composition)
+        gas = _prepared(formulas, tuple(self.composition[formula] for formula in formulas))
+        self.molar_mass, self._gas_constant = gas.molar_mass, gas.gas_constant
+        self._critical_density, self._critical_temperature = gas.density, gas.temperature
+        self._coldest = gas.coldest
+        self._compiled = Compiled(gas.function)
+        self._state, self._values = self._compiled.input[0].data, self._compiled.output[0].data
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ResidualGas, (self.composition,)
@@ -56,11 +99,9 @@ class ResidualGas(CoolPropFluid):
             density = self._vapor_root(pressure, temperature)
 
         # Implicit derivatives of p(ρ, T), at the state that the root search left behind.
-        first, second = self._coolprop.first_partial_deriv, self._coolprop.second_partial_deriv
-        by_p = 1 / first(_P, _D, _T)
-        by_t = -first(_P, _T, _D) * by_p
-        p_dd, p_dt = second(_P, _D, _T, _D, _T), second(_P, _D, _T, _T, _D)
-        p_tt = second(_P, _T, _D, _T, _D)
+        _, p_d, p_dd, p_t, p_dt, p_tt, _ = self._values
+        by_p = 1 / p_d
+        by_t = -p_t * by_p
         by_pp = -p_dd * by_p**3
         by_pt = -(p_dd * by_t + p_dt) * by_p**2
         by_tt = -(p_dd * by_t**2 + 2 * p_dt * by_t + p_tt) * by_p
@@ -68,9 +109,9 @@ class ResidualGas(CoolPropFluid):
 
     def _isotherm(self, density: float, temperature: float) -> tuple[float, float]:
         """The pressure and its slope in the molar density."""
-        state = self._coolprop
-        state.update(CoolProp.DmolarT_INPUTS, density, temperature)
-        return state.p(), state.first_partial_deriv(_P, _D, _T)
+        self._state[0], self._state[1] = density, temperature
+        self._compiled.run()
+        return self._values[0], self._values[1]
 
     def _supercritical_root(self, pressure: float, temperature: float) -> float:
         """Halley's method on a rising isotherm, bisecting whenever a step leaves the bracket."""
@@ -83,7 +124,7 @@ class ResidualGas(CoolPropFluid):
                 return density + step
             if slope > 0:
                 # The curvature comes almost free, and saves one or two evaluations.
-                bend = self._coolprop.second_partial_deriv(_P, _D, _T, _D, _T) / slope
+                bend = self._values[2] / slope
                 step /= max(1 + step * bend / 2, 0.5)
             low, high = (density, high) if value < pressure else (low, density)
             density = density + step if low < density + step < high else (low + high) / 2
@@ -91,14 +132,13 @@ class ResidualGas(CoolPropFluid):
 
     def _vapor_root(self, pressure: float, temperature: float) -> float:
         """The gas root of a subcritical isotherm, unless a liquid has the lower Gibbs energy."""
-        state = self._coolprop
         liquid = self._outer_root(pressure, temperature, _LIQUID_START * self._critical_density)
-        liquid_energy = math.inf if liquid is None else state.gibbsmolar()
+        liquid_energy = math.inf if liquid is None else self._values[-1]
         ideal = pressure / (self._gas_constant * temperature)
         vapor = None
         if ideal < self._critical_density:
             vapor = self._outer_root(pressure, temperature, ideal)
-        if vapor is None or state.gibbsmolar() > liquid_energy:
+        if vapor is None or self._values[-1] > liquid_energy:
             raise self._error(
                 pressure, temperature, "it is liquid there; check the temperature and composition"
             )
@@ -134,7 +174,7 @@ class ResidualGas(CoolPropFluid):
 
 
 class Methane(ResidualGas):
-    """Setzmann and Wagner (1991), as CoolProp evaluates it."""
+    """Setzmann and Wagner (1991)."""
 
     def __init__(self) -> None:
         super().__init__({"CH4": 1.0})

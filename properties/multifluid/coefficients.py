@@ -43,11 +43,15 @@ class Equation:
         self.components = [component(model, formula) for formula in formulas]
         self.molar_masses: list[float] = [each["molar_mass"] for each in self.components]
         self.pairs, self.departures = {}, {}
+        sections = _sections(model)
         for i, j in combinations(range(len(formulas)), 2):
             name = f"{formulas[i]}-{formulas[j]}"
             self.pairs[i, j] = _table(model, "pairs")[name]
-            if f"departures.{name}" in _sections(model):
+            if f"departures.{name}" in sections:
                 self.departures[i, j] = _table(model, f"departures.{name}")
+            elif "alkanes" in sections and (factor := _table(model, "alkanes").get(name)):
+                rows = _table(model, "departures.alkanes")["power"]
+                self.departures[i, j] = {"power": [(factor * n, *rest) for n, *rest in rows]}
 
     def parts(self, x: Sequence[Any]) -> list[tuple[Any, Terms]]:
         """The residual energy's sets of terms, each with its weight at the mole fractions x."""

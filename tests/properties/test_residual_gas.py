@@ -4,6 +4,7 @@ import copy
 import math
 import pickle
 
+import CoolProp.CoolProp as CP
 import numpy as np
 import pytest
 from co2chain.properties import PropertyError
@@ -47,6 +48,23 @@ def test_pure_gases(formula):
 def test_against_the_flash(composition, pressure, temperature):
     density = ResidualGas(composition).density_derivatives(pressure, temperature)[0, 0]
     assert density == pytest.approx(flash(composition, pressure, temperature), rel=1e-7)
+
+
+@pytest.mark.parametrize("formulas", [*([formula] for formula in GASES), list(GASES)])
+def test_every_coefficient_is_coolprops(formulas):
+    shares = np.arange(len(formulas), 0, -1) / sum(range(len(formulas) + 1))
+    gas = ResidualGas(dict(zip(formulas, shares.tolist(), strict=True)))
+    state = CP.AbstractState("HEOS", "&".join(GASES[formula][0] for formula in formulas))
+    state.set_mole_fractions(shares.tolist())
+    state.specify_phase(CP.iphase_gas)
+    for delta, reduced in (0.1, 1.05), (0.8, 1.1), (1.1, 1.02), (2, 1.2), (2.6, 2):
+        state.update(
+            CP.DmolarT_INPUTS, delta * state.rhomolar_reducing(), reduced * state.T_reducing()
+        )
+        density = gas.density_derivatives(state.p(), state.T())[0, 0]
+        assert density == pytest.approx(state.rhomass(), rel=1e-11)
+    with pytest.raises(PropertyError, match=f"over {state.Tmin():.4g} K"):
+        gas.density_derivatives(1e5, state.Tmin() * 0.999)
 
 
 @pytest.mark.parametrize(
