@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Constraint, Var
+from pyomo.environ import Constraint
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from .program import Program, Vector
+from .graph import Graph, Vector
+from .program import Program
 
 
 class Linearization:
@@ -20,18 +21,15 @@ class Linearization:
 
     def __init__(self, model: Any, outputs: Sequence[Any] = ()) -> None:
         equations = [row.body for row in model.component_data_objects(Constraint, active=True)]
-        fixed = [variable for variable in model.component_data_objects(Var) if variable.fixed]
-        for variable in fixed:
-            variable.unfix()
-        program = Program([*equations, *outputs], [*equations, *outputs])
-        for variable in fixed:
-            variable.fix(variable.value, skip_validation=True)
+        graph = Graph()
+        roots = [graph.record(each) for each in (*equations, *outputs)]
+        program = Program(graph, roots, free=list(graph.leaves))
         self.variables = program.variables
         self.point = np.array([variable.value for variable in self.variables], dtype=float)
-        program.read_parameters()
+        program.read_inputs()
         program.move_to(self.point)
         jacobian = sparse.csr_array(
-            (program.jacobian(), (program.jacobian_rows, program.jacobian_columns)),
+            (program.jacobian(), (program.gradients.rows, program.gradients.columns)),
             shape=(len(equations) + len(outputs), len(self.point)),
         )
         self._is_free = np.array([not variable.fixed for variable in self.variables])

@@ -6,11 +6,14 @@ from types import SimpleNamespace
 from typing import Any
 
 import cyipopt
+import numpy as np
 from pyomo.common.collections import Bunch
 from pyomo.environ import Constraint, Objective, Suffix
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
-from .program import Program, Vector
+from .equations import Equations
+from .graph import Vector
+from .program import Program
 from .task import Duals, Task
 
 SOLVER_NAME = "co2chain.ipopt"
@@ -18,19 +21,21 @@ SOLVER_NAME = "co2chain.ipopt"
 _NO_OBJECTIVE = 0.0
 
 
-@SolverFactory.register(SOLVER_NAME, doc="Ipopt through cyipopt, with derivatives from CasADi")
+@SolverFactory.register(SOLVER_NAME, doc="Ipopt through cyipopt, with exact derivatives")
 class IpoptSolver:
     """Solves any continuous Pyomo model or block, with exact first and second derivatives.
 
     It honours `scaling_factor` suffixes, and fills `dual`, `ipopt_zL_out` and `ipopt_zU_out` where
-    the model has them. Solving the same equations again reuses their compiled form.
+    the model has them. Each equation is recorded once, however often it is solved. A square system
+    is left to Ipopt only if Newton's method fails on it.
     """
 
     def __init__(self, options: Mapping[str, Any] | None = None) -> None:
         self.options = Bunch(**(options or {}))
         self.config = SimpleNamespace(writer_config={})  # IDAES's initializers write to it
-        self._program: Program | None = None
-        self._duals: Duals | None = None
+        self._equations = Equations()
+        self._task: Task | None = None  # of the last success
+        self._duals: tuple[Any, Program, Duals] | None = None  # of the last optimum, with its graph
 
     def available(self, exception_flag: bool = False) -> bool:
         return True
@@ -59,7 +64,7 @@ class IpoptSolver:
         """Solve from the variables' current values, which change only if Ipopt converges.
 
         `tee` prints Ipopt's log, and `options` are Ipopt's. `warm_start` also starts from the
-        multipliers of this solver's last success, if the equations are still the same.
+        multipliers of this solver's last optimum, for the constraints that it had too.
         `symbolic_solver_labels` is accepted for scripts written for Pyomo's file-based solvers.
         """
         began = time.perf_counter()
@@ -73,15 +78,19 @@ class IpoptSolver:
         if len(objectives) > 1:
             names = ", ".join(objective.name for objective in objectives)
             raise ValueError(f"the model has several active objectives ({names}): keep one")
-        program = self._compiled(constraints, objectives)
+        self._equations.refresh()
+        goal = objectives[0].expr if objectives else _NO_OBJECTIVE
+        program, self._task = self._equations.program(constraints, goal), None
         task = Task(program, constraints, objectives, _scaling_factors(suffixes))
         settings = {**self.options, **(options or {})}
-        outcome = task.solve(settings, tee, self._duals if warm_start else None)
+        outcome = task.solve(settings, tee, self._last_duals(program) if warm_start else None)
 
         if outcome.point is not None and outcome.duals is not None:
             for variable, number in zip(program.variables, outcome.point.tolist(), strict=True):
                 variable.set_value(number, skip_validation=True)
-            self._duals = duals, at_lower, at_upper = outcome.duals
+            self._task, (duals, at_lower, at_upper) = task, outcome.duals
+            if objectives:
+                self._duals = self._equations.graph, program, outcome.duals
             _export(model, "dual", constraints, duals)
             _export(model, "ipopt_zL_out", program.variables, at_lower)
             _export(model, "ipopt_zU_out", program.variables, at_upper)
@@ -99,16 +108,14 @@ class IpoptSolver:
         results.solver.time = time.perf_counter() - began
         return results
 
-    def _compiled(self, constraints: list[Any], objectives: list[Any]) -> Program:
-        # An equation's body is built anew on each request, so its source stands for it.
-        sources = [constraint.expr for constraint in constraints]
-        sources.append(objectives[0].expr if objectives else _NO_OBJECTIVE)
-        if self._program is None or not self._program.represents(sources):
-            bodies = [constraint.body for constraint in constraints]
-            self._program = Program([*bodies, sources[-1]], sources)
-            self._duals = None
-        self._program.read_parameters()
-        return self._program
+    def _last_duals(self, program: Program) -> Duals | None:
+        """Those of the last optimum, in the order of another program."""
+        if not self._duals or self._duals[0] is not self._equations.graph:
+            return None
+        graph, last, (duals, at_lower, at_upper) = self._duals
+        rows, bounds = np.zeros(len(graph)), np.zeros((2, len(graph)))
+        rows[last.roots[:-1]], bounds[:, last.free] = duals, (at_lower, at_upper)
+        return rows[program.roots[:-1]], bounds[0, program.free], bounds[1, program.free]
 
 
 def _scaling_factors(suffixes: list[Any]) -> dict[int, float]:

@@ -1,166 +1,173 @@
-"""A list of Pyomo expressions as numerical functions, with sparse exact derivatives."""
+"""Some nodes of a graph as functions of the variables that are free, with exact derivatives.
 
-from collections import defaultdict
+All nodes of one kind and level are evaluated in one call: so are all states of the fluid.
+"""
+
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
 
-import casadi
 import numpy as np
-from numpy.typing import NDArray
 from pyomo.environ import value
 
-from ...properties.derivatives import Compiled, derivative_count
-from .kernel import compile_tape
-from .tape import Call, Recorder, Row
-
-Vector = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from .chain_rule import Curvatures, Gradients, Terms
+from .graph import CONSTANT, PARAMETER, SUM, VARIABLE, Arrays, Graph, Indices, Vector, ranges
+from .operations import Operation, curved_pairs
 
 
-class _Group:
-    """Rows that share a tape, evaluated together. `targets` says where each row's result goes."""
+class _Sums:
+    def __init__(self, graph: Arrays, nodes: Indices) -> None:
+        counts = graph.count[nodes]
+        edges = ranges(graph.first[nodes], counts)
+        self._nodes, self._starts = nodes, np.cumsum(counts) - counts
+        self._terms, self._weights = graph.child[edges], graph.weight[edges]
 
-    def __init__(self, members: list[tuple[Row, int]]) -> None:
-        self.kernel = compile_tape(members[0][0].tape)
-        self.slots = np.array([row.slots for row, _ in members], dtype=np.intp)
-        self.unknowns = np.array([row.unknowns for row, _ in members], dtype=np.intp)
-        self.targets = np.array([target for _, target in members], dtype=np.intp)
-        self._mapped: dict[int, Compiled] = {}
-
-    def evaluate(self, function: casadi.Function, numbers: Vector) -> Vector:
-        """A row of results for each member. The next evaluation overwrites it."""
-        if (mapped := self._mapped.get(id(function))) is None:
-            mapped = self._mapped[id(function)] = Compiled(function.map(len(self.targets)))
-        numbers.take(self.slots, out=mapped.input)
-        mapped.run()
-        return mapped.output
+    def evaluate(self, values: Vector, slopes: Vector) -> None:
+        values[self._nodes] = np.add.reduceat(values[self._terms] * self._weights, self._starts)
 
 
-def _grouped(members: Sequence[tuple[Row, int]]) -> list[_Group]:
-    by_tape = defaultdict(list)
-    for member in members:
-        by_tape[member[0].tape].append(member)
-    return [_Group(group) for group in by_tape.values()]
+class _Calls:
+    """Nodes of one operation. Rows of its table that have the same arguments share one call."""
 
+    def __init__(self, graph: Arrays, nodes: Indices, operation: Operation) -> None:
+        self._nodes, self._operation = nodes, operation
+        self._edges = graph.first[nodes, None] + np.arange(graph.count[nodes[0]])
+        self._children = self._arguments = graph.child[self._edges].T.copy()
+        self._picks: tuple[Indices | slice, Indices | int] = slice(None), 0
+        if (rows := graph.row[nodes]).any():
+            keys = np.ravel_multi_index(tuple(self._children), self._children.max(axis=1) + 1)
+            _, firsts, calls = np.unique(keys, return_index=True, return_inverse=True)
+            self._arguments, self._picks = self._children[:, firsts], (calls, rows)
+        self.table = np.empty((0, 0))
 
-def _joined(parts: list[Any], dtype: Any = float) -> Any:
-    return np.concatenate([np.empty(0, dtype), *(part.ravel() for part in parts)])
+    def evaluate(self, values: Vector, slopes: Vector) -> None:
+        self.table = table = self._operation(*values[self._arguments])[self._picks]
+        values[self._nodes] = table[:, 0]
+        slopes[self._edges] = table[:, 1 : 1 + len(self._arguments)]
 
-
-class _Level:
-    """The external calls whose arguments depend on earlier levels only."""
-
-    def __init__(self, arguments: list[tuple[Row, int]], calls: list[Call]) -> None:
-        self._arguments = _grouped(arguments)
-        self._calls = [
-            (call.derivatives, call.arguments, np.array(list(call.rows))) for call in calls
+    def terms(self) -> list[Terms]:
+        pairs = curved_pairs(self._operation, len(self._children))
+        return [
+            Terms(self._nodes, self._children[i], self._children[j], i != j, self, column)
+            for i, j, column in pairs
         ]
-        self._targets = _joined(
-            [
-                np.arange(start, start + derivative_count(len(call.arguments)))
-                for call in calls
-                for start in call.rows.values()
-            ],
-            np.intp,
-        )
 
-    def evaluate(self, numbers: Vector) -> None:
-        for group in self._arguments:
-            numbers[group.targets] = group.evaluate(group.kernel.value, numbers)[:, 0]
-        known = numbers.tolist()
-        numbers[self._targets] = _joined(
-            [
-                derivatives(*[known[i] for i in slots]).take(rows, 0)
-                for derivatives, slots, rows in self._calls
-            ]
-        )
+
+def _needed(graph: Arrays, roots: Indices) -> Indices:
+    is_needed = np.zeros(len(graph.kind), dtype=bool)
+    is_needed[roots] = True
+    for edges in reversed(graph.layers):
+        is_needed[graph.child[edges[is_needed[graph.parent[edges]]]]] = True
+    return np.flatnonzero(is_needed)
+
+
+def _levels(graph: Arrays, free: Indices) -> Indices:
+    """1 for a free variable, 0 for what depends on none, and else one above its arguments'."""
+    level = np.zeros(len(graph.kind), dtype=np.intp)
+    level[free] = 1
+    for edges in graph.layers:
+        below = level[graph.child[edges]]
+        np.maximum.at(level, graph.parent[edges], below + (below > 0))
+    return level
 
 
 class Program:
-    """Fixed variables and mutable parameters are inputs: changing one needs no recompiling.
+    """Evaluates the `roots`. The `constants` are further nodes, which no free variable may move.
 
-    `sources` are the objects that the expressions came from, one each; see `represents`.
+    `free` names the variables to differentiate for, by their nodes. They are by default those that
+    are not fixed. All others, and the mutable parameters, are read by `read_inputs`.
     """
 
-    def __init__(self, expressions: Sequence[Any], sources: Sequence[Any]) -> None:
-        self._sources = list(sources)
-        self._recorder = recorder = Recorder()
-        rows = [recorder.record(expression) for expression in expressions]
-        self.variables = [variable for variable, _ in recorder.unknowns]
-        self.is_constant = np.array([not row.unknowns for row in rows])
-        self._slots = np.array([slot for _, slot in recorder.unknowns], dtype=np.intp)
-        self._numbers = np.zeros(recorder.size)
-        self._numbers[list(recorder.constants.values())] = list(recorder.constants)
+    def __init__(
+        self,
+        graph: Graph,
+        roots: Sequence[int],
+        constants: Sequence[int] = (),
+        free: Sequence[int] | None = None,
+    ) -> None:
+        self._graph = arrays = graph.arrays()
+        self.roots, self._constants = (np.array(x, dtype=np.intp) for x in (roots, constants))
+        nodes = _needed(arrays, np.append(self.roots, self._constants))
+        kinds, leaves = arrays.kind[nodes], graph.leaves
+        held = nodes[kinds == VARIABLE]
+        self._held = [leaves[node] for node in held.tolist()]
+        self._fixed = [variable.fixed for variable in self._held]
+        is_free = ~np.array(self._fixed, dtype=bool) if free is None else np.isin(held, free)
+        self.free = held[is_free]
+        self.variables = [leaves[node] for node in self.free.tolist()]
+        self._inputs = np.append(held[~is_free], nodes[kinds == PARAMETER])
+        self._input_leaves = [leaves[node] for node in self._inputs.tolist()]
+
+        self._values, self._slopes = np.zeros(len(arrays.kind)), arrays.weight.copy()
+        numbers = nodes[kinds == CONSTANT]
+        self._values[numbers] = [leaves[node] for node in numbers.tolist()]
         self._point: Vector | None = None
 
-        calls = list(recorder.calls.values())
-        self._levels = [
-            _Level(
-                [argument for argument in recorder.arguments if argument[0].level == level],
-                [call for call in calls if call.level == level],
-            )
-            for level in range(max((call.level + 1 for call in calls), default=0))
+        self._level = level = _levels(arrays, self.free)
+        self.is_constant = level[self.roots] == 0
+        inner = nodes[kinds >= SUM]
+        self._moving = inner[level[inner] > 0]
+        self._once = self._steps(graph, inner[level[inner] == 0], arrays.depth)
+        self._each_move = self._steps(graph, self._moving, level)
+
+    def _steps(self, graph: Graph, nodes: Indices, rank: Indices) -> list[_Sums | _Calls]:
+        arrays = self._graph
+        keys = rank[nodes] * (arrays.kind.max() + 1) + arrays.kind[nodes]
+        order = np.argsort(keys, kind="stable")
+        groups = np.split(nodes[order], np.flatnonzero(np.diff(keys[order])) + 1)
+        return [
+            _Sums(arrays, group)
+            if (kind := arrays.kind[group[0]]) == SUM
+            else _Calls(arrays, group, graph.operations[kind])
+            for group in groups
+            if group.size
         ]
-        self._groups = _grouped([(row, i) for i, row in enumerate(rows)])
-        self._sloped = [group for group in self._groups if group.unknowns.size]
-        self._curved = [group for group in self._groups if group.kernel.pairs[0]]
 
-        self.jacobian_rows: Indices = _joined(
-            [group.targets.repeat(group.unknowns.shape[1]) for group in self._sloped], np.intp
-        )
-        self.jacobian_columns: Indices = _joined([g.unknowns for g in self._sloped], np.intp)
-        first, second = (
-            _joined([g.unknowns[:, g.kernel.pairs[side]] for g in self._curved], np.intp)
-            for side in (0, 1)
-        )
-        n = max(len(self.variables), 1)
-        entries, self._hessian_entry = np.unique(
-            np.maximum(first, second) * n + np.minimum(first, second), return_inverse=True
-        )
-        self.hessian_rows, self.hessian_columns = np.divmod(entries, n)
+    @property
+    def is_current(self) -> bool:
+        """Whether the same variables are fixed as when it was made."""
+        return [variable.fixed for variable in self._held] == self._fixed
 
-    def represents(self, sources: Sequence[Any]) -> bool:
-        """Whether these are the recorded sources still, with the same variables fixed."""
-        recorder = self._recorder
-        return (
-            len(sources) == len(self._sources)
-            and all(a is b for a, b in zip(sources, self._sources, strict=True))
-            and all(named.expr is held for named, held in recorder.named)
-            and all(v.is_continuous() and not v.fixed for v in self.variables)
-            and all(parameter.is_fixed() for parameter, _ in recorder.parameters)
-        )
-
-    def read_parameters(self) -> None:
-        for parameter, slot in self._recorder.parameters:
-            self._numbers[slot] = value(parameter)
-        self._point = None
+    def read_inputs(self) -> None:
+        """Errors of external functions pass through."""
+        numbers = np.array([leaf() for leaf in self._input_leaves], dtype=float)
+        for missing in np.flatnonzero(np.isnan(numbers)):
+            value(self._input_leaves[missing])  # raises Pyomo's own error for one without a value
+        self._values[self._inputs], self._point = numbers, None
+        self._run(self._once)
 
     def move_to(self, point: Vector) -> None:
-        """Set the variables and refresh the external calls. Their errors pass through."""
-        if self._point is not None and np.array_equal(point, self._point):
-            return
-        self._point = None
-        self._numbers[self._slots] = point
-        for level in self._levels:
-            level.evaluate(self._numbers)
-        self._point = point.copy()
+        """Set the free variables. Errors of external functions pass through."""
+        if self._point is None or not np.array_equal(point, self._point):
+            self._point, self._values[self.free] = None, point
+            self._run(self._each_move)
+            self._point = point.copy()
+
+    @np.errstate(all="ignore")  # callers look for NaN themselves
+    def _run(self, steps: list[_Sums | _Calls]) -> None:
+        for step in steps:
+            step.evaluate(self._values, self._slopes)
 
     def values(self) -> Vector:
-        values = np.empty(len(self._sources))
-        for group in self._groups:
-            values[group.targets] = group.evaluate(group.kernel.value, self._numbers)[:, 0]
-        return values
+        return self._values[self.roots]
+
+    def constants(self) -> Vector:
+        return self._values[self._constants]
+
+    @cached_property
+    def gradients(self) -> Gradients:
+        """With the Jacobian's `rows` and `columns`."""
+        return Gradients(self._graph, self._level, self._moving, self.free, self.roots)
+
+    @cached_property
+    def curvatures(self) -> Curvatures:
+        """With the `rows` and `columns` of the Hessian's lower triangle."""
+        calls = (step for step in self._each_move if isinstance(step, _Calls))
+        return Curvatures(self.gradients, [terms for step in calls for terms in step.terms()])
 
     def jacobian(self) -> Vector:
-        """The entries at `jacobian_rows` and `jacobian_columns`."""
-        return _joined([g.evaluate(g.kernel.gradient, self._numbers) for g in self._sloped])
+        return self.gradients.at(self._slopes, self._point)
 
-    @np.errstate(invalid="ignore")  # callers look for NaN themselves
     def hessian(self, weights: Vector) -> Vector:
-        """The lower triangle of the expressions' weighted sum, at `hessian_rows` and columns."""
-        parts = [
-            group.evaluate(group.kernel.hessian, self._numbers) * weights[group.targets, None]
-            for group in self._curved
-        ]
-        sums = np.bincount(self._hessian_entry, _joined(parts), len(self.hessian_rows))
-        return np.asarray(sums, dtype=float)
+        """Of the roots' weighted sum."""
+        self.jacobian()
+        return self.curvatures.at(self._slopes, weights)

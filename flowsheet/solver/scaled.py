@@ -10,34 +10,29 @@ import cyipopt
 import numpy as np
 
 from ...properties.errors import PropertyError
-from .program import Indices, Program, Vector
+from .graph import Indices, Vector
+from .program import Program
 from .scaling import Scaling
 
 EVALUATION_ERRORS = (PropertyError, ArithmeticError)
 
 
 class ScaledProblem:
-    """The program's last expression is the objective, to be minimized if `sense` is 1."""
+    """The program's last expression is the objective, to be minimized if `sense` is 1.
 
-    def __init__(self, program: Program, scaling: Scaling, sense: int) -> None:
+    Only the constraints at the positions `kept` count.
+    """
+
+    def __init__(self, program: Program, scaling: Scaling, sense: int, kept: Indices) -> None:
         self._program = program
         self.magnitudes = scaling.magnitudes
         self.weights = np.append(scaling.weights[:-1], sense * scaling.weights[-1])
-        rows, columns = program.jacobian_rows, program.jacobian_columns
-
-        # Constraints without a free variable would make the Jacobian singular.
-        self.kept = np.flatnonzero(~program.is_constant[:-1])
-        self._in_objective = rows == len(self.weights) - 1
-        self._structure = (
-            np.searchsorted(self.kept, rows[~self._in_objective]),
-            columns[~self._in_objective],
-        )
+        rows, columns = program.gradients.rows, program.gradients.columns
+        is_kept = np.zeros(len(self.weights), dtype=bool)
+        self.kept, is_kept[kept] = kept, True
+        self._in_objective, self._in_kept = rows == len(self.weights) - 1, is_kept[rows]
+        self._structure = np.cumsum(is_kept)[rows[self._in_kept]] - 1, columns[self._in_kept]
         self._slope_scales = self.weights[rows] * self.magnitudes[columns]
-        self._curvature_scales = (
-            self.magnitudes[program.hessian_rows] * self.magnitudes[program.hessian_columns]
-        )
-        self._results: dict[str, Vector] = {}
-        self._point = np.empty(0)
         self.iterations = 0
         self.interruption: BaseException | None = None
 
@@ -68,56 +63,57 @@ class ScaledProblem:
         if self.interruption:
             raise self.interruption
 
+    def bodies(self, point: Vector) -> Vector:
+        self._program.move_to(point * self.magnitudes)
+        return (self._program.values() * self.weights)[self.kept]
+
+    def slopes(self, point: Vector) -> Vector:
+        """The entries at `jacobianstructure`, row by row."""
+        self._program.move_to(point * self.magnitudes)
+        return (self._program.jacobian() * self._slope_scales)[self._in_kept]
+
     def _at(self, point: Vector, evaluate: Callable[[], Vector]) -> Vector:
         """`evaluate` at a scaled point. A state out of range makes Ipopt shorten its step."""
         if self.interruption:
             raise cyipopt.CyIpoptEvaluationError
         try:
-            if not np.array_equal(point, self._point):
-                self._results, self._point = {}, np.empty(0)
-                self._program.move_to(point * self.magnitudes)
-                self._point = point.copy()
-            if evaluate.__name__ not in self._results:
-                self._results[evaluate.__name__] = evaluate()
+            self._program.move_to(point * self.magnitudes)
+            numbers = evaluate()
         except BaseException as error:
             if not isinstance(error, EVALUATION_ERRORS):
                 self.interruption = error
             raise cyipopt.CyIpoptEvaluationError from error
-        return _finite(self._results[evaluate.__name__])
+        if not np.isfinite(numbers).all():
+            raise cyipopt.CyIpoptEvaluationError
+        return numbers
 
     def objective(self, point: Vector) -> float:
         return self._at(point, self._program.values)[-1] * self.weights[-1]
 
     def constraints(self, point: Vector) -> Vector:
-        return (self._at(point, self._program.values) * self.weights)[self.kept]
+        return self._at(point, lambda: self.bodies(point))
 
     def gradient(self, point: Vector) -> Vector:
         slopes = self._at(point, self._program.jacobian) * self._slope_scales
         gradient = np.zeros(len(point))
-        gradient[self._program.jacobian_columns[self._in_objective]] = slopes[self._in_objective]
+        gradient[self._program.gradients.columns[self._in_objective]] = slopes[self._in_objective]
         return gradient
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
         return self._structure
 
     def jacobian(self, point: Vector) -> Vector:
-        return (self._at(point, self._program.jacobian) * self._slope_scales)[~self._in_objective]
+        return self._at(point, lambda: self.slopes(point))
 
     def hessianstructure(self) -> tuple[Indices, Indices]:
-        return self._program.hessian_rows, self._program.hessian_columns
+        return self._program.curvatures.rows, self._program.curvatures.columns
 
     def hessian(self, point: Vector, multipliers: Vector, objective_factor: float) -> Vector:
-        self._at(point, self._program.values)
-        factors = np.zeros(len(self.weights))
+        factors, (rows, columns) = np.zeros(len(self.weights)), self.hessianstructure()
         factors[self.kept], factors[-1] = multipliers, objective_factor
-        return _finite(self._program.hessian(factors * self.weights)) * self._curvature_scales
+        entries = self._at(point, lambda: self._program.hessian(factors * self.weights))
+        return entries * self.magnitudes[rows] * self.magnitudes[columns]
 
     def intermediate(self, mode: int, iteration: int, *progress: Any) -> bool:
         self.iterations = iteration
         return self.interruption is None
-
-
-def _finite(numbers: Vector) -> Vector:
-    if not np.isfinite(numbers).all():
-        raise cyipopt.CyIpoptEvaluationError
-    return numbers

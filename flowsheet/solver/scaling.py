@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .program import Indices, Program, Vector
+from .graph import Indices, Vector
+from .program import Program
 
 # A variable whose whole value changes no expression by this fraction counts as zero.
 _NEGLIGIBLE = 1e-6
@@ -44,8 +45,7 @@ def completed(given: Scaling, program: Program, point: Vector, targets: Vector) 
     An expression gets a steepest slope of one.
     """
     program.move_to(point)
-    rows, columns = program.jacobian_rows, program.jacobian_columns
-    first, second = program.hessian_rows, program.hessian_columns
+    rows, columns = program.gradients.rows, program.gradients.columns
     m, n = len(given.weights), len(point)
     slopes = _size(program.jacobian())
     sizes = np.maximum(_size(program.values()), np.append(_size(targets), 0))
@@ -54,16 +54,18 @@ def completed(given: Scaling, program: Program, point: Vector, targets: Vector) 
     magnitudes = np.where(unknown, np.abs(point), given.magnitudes)
     if unknown.any():
         relative = _inverse(np.maximum(_largest(m, rows, slopes * magnitudes[columns]), sizes), 0)
-        curvatures = _size(program.hessian(relative)) * (first == second)
-        influence = np.maximum(
-            _largest(n, columns, slopes * relative[rows]), np.sqrt(_largest(n, first, curvatures))
-        )
+        influence = _largest(n, columns, slopes * relative[rows])
+        if (unknown & (magnitudes * influence < _NEGLIGIBLE)).any():
+            first, second = program.curvatures.rows, program.curvatures.columns
+            curvatures = _size(program.hessian(relative)) * (first == second)
+            influence = np.maximum(influence, np.sqrt(_largest(n, first, curvatures)))
         at_zero = unknown & (magnitudes * influence < _NEGLIGIBLE)
         magnitudes = np.where(at_zero, _inverse(influence, np.maximum(magnitudes, 1)), magnitudes)
 
     # The point may lie where an expression is flat, so its size and curvature set floors.
     steepest = _largest(m, rows, slopes * magnitudes[columns])
     if not program.is_constant[-1]:
+        first, second = program.curvatures.rows, program.curvatures.columns
         curvatures = _size(program.hessian(np.append(np.zeros(m - 1), 1)))
         bend = (curvatures * magnitudes[first] * magnitudes[second]).max(initial=0)
         steepest[-1] = max(steepest[-1], sizes[-1] / 100, bend / 1e4)

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import cyipopt
 import numpy as np
-from pyomo.environ import Constraint, value
 from pyomo.opt import TerminationCondition
 
+from .graph import Vector
+from .newton import factorized, newton
 from .options import ipopt_options
-from .program import Program, Vector
+from .program import Program
 from .scaled import EVALUATION_ERRORS, ScaledProblem
 from .scaling import Scaling, completed, was_too_lax
 
@@ -55,17 +56,23 @@ class Task:
         objectives: Sequence[Any],
         factors: dict[int, float],
     ) -> None:
-        self._program, self._constraints = program, constraints
+        self.program, self._constraints = program, constraints
         self._rows: list[Any] = [*constraints, objectives[0] if objectives else None]
         self._sense = int(objectives[0].sense) if objectives else 1
         self._lower, self._upper = _bounds(program.variables)
-        self._least, self._most = _bounds(constraints)
+        # Constraints without a free variable would make the Jacobian singular.
+        self._kept = np.flatnonzero(~program.is_constant[:-1])
         self._given = Scaling(1 / _lookup(factors, program.variables), _lookup(factors, self._rows))
         self.iterations = 0
 
     def solve(self, options: Mapping[str, Any], tee: bool, duals: Duals | None) -> Outcome:
-        """Run Ipopt, and again from its solution while the scaling proves too lax there."""
-        program = self._program
+        """Solve, and again from the solution while the scaling proves too lax there."""
+        program = self.program
+        try:
+            program.read_inputs()
+        except EVALUATION_ERRORS as error:
+            return Outcome(TerminationCondition.error, f"at the start, {error}")
+        self._least, self._most = np.split(program.constants(), 2)
         for components, low, high in (
             (program.variables, self._lower, self._upper),
             (self._constraints, self._least, self._most),
@@ -89,8 +96,8 @@ class Task:
 
         for _ in range(_MAX_RUNS):
             settings = ipopt_options(options, tee=tee, warm=duals is not None)
-            settings["max_iter"] -= self.iterations
-            outcome = self._run(start, scaling, settings, duals)
+            outcome = None if tee else self._by_newton(start, scaling, settings)
+            outcome = outcome or self._by_ipopt(start, scaling, settings, duals)
             if outcome.duals is None or outcome.point is None:
                 return outcome
             start, duals, used = outcome.point, None, scaling
@@ -99,24 +106,66 @@ class Task:
             except EVALUATION_ERRORS as error:
                 return Outcome(TerminationCondition.error, f"at the solution, {error}")
             if not was_too_lax(used, scaling, program, start, self._violations()):
+                self._solution = start, scaling
                 return outcome
         message = "the scaling did not settle: start nearer the solution, or set scaling factors"
         return Outcome(TerminationCondition.maxIterations, message)
 
+    def response(self, constraints: Sequence[Any], changes: Vector) -> Vector:
+        """How the solution's variables move, to first order, if these equations' bodies change.
+
+        Both have a column for each case. Where the equations leave room, it is the least move.
+        Raises RuntimeError where they are singular.
+        """
+        (point, scaling), equations = self._solution, self._kept[self._is_equation()]
+        position = {id(each): i for i, each in enumerate(self._constraints)}
+        pulls = np.zeros((len(scaling.weights), changes.shape[1]))
+        pulls[[position[id(each)] for each in constraints]] = changes
+        problem = ScaledProblem(self.program, scaling, 1, equations)
+        solve = factorized(problem, point / scaling.magnitudes)
+        return solve((pulls * scaling.weights[:, None])[equations]) * scaling.magnitudes[:, None]
+
+    def _is_equation(self) -> Any:
+        return (self._least == self._most)[self._kept]
+
     def _scaling_at(self, point: Vector) -> Scaling:
         targets = np.minimum(np.abs(self._least), np.abs(self._most))
-        return completed(self._given, self._program, point, targets)
+        return completed(self._given, self.program, point, targets)
 
     def _violations(self) -> Vector:
         """At the program's present point. NaN where a constraint has no finite value."""
-        body = self._program.values()[:-1]
+        body = self.program.values()[:-1]
         body[~np.isfinite(body)] = np.nan
         return np.maximum(np.maximum(self._least - body, body - self._most), 0)
 
-    def _run(
+    def _by_newton(
+        self, start: Vector, scaling: Scaling, settings: Mapping[str, Any]
+    ) -> Outcome | None:
+        """None if the system is not square, or if that fails."""
+        is_square = len(self._kept) == len(start) and self._is_equation().all()
+        if not (is_square and self.program.is_constant[-1]):
+            return None
+        problem, scale = ScaledProblem(self.program, scaling, 1, self._kept), scaling.magnitudes
+        point = newton(
+            problem,
+            start / scale,
+            (self._least * scaling.weights[:-1])[self._kept],
+            (self._lower / scale, self._upper / scale),
+            min(settings["tol"], settings["constr_viol_tol"]),
+            settings["max_iter"] - self.iterations,
+        )
+        self.iterations += problem.iterations
+        if point is None:
+            return None
+        duals = np.zeros(len(self._constraints)), np.zeros(len(start)), np.zeros(len(start))
+        point = np.clip(point * scale, self._lower, self._upper)
+        return Outcome(TerminationCondition.optimal, "Newton's method converged.", point, duals)
+
+    def _by_ipopt(
         self, start: Vector, scaling: Scaling, settings: Mapping[str, Any], duals: Duals | None
     ) -> Outcome:
-        problem = ScaledProblem(self._program, scaling, self._sense)
+        problem = ScaledProblem(self.program, scaling, self._sense, self._kept)
+        settings = {**settings, "max_iter": settings["max_iter"] - self.iterations}
         kept, scale, weights = problem.kept, scaling.magnitudes, scaling.weights[:-1]
         ipopt = cyipopt.Problem(
             len(start),
@@ -151,14 +200,14 @@ class Task:
 
     def _diagnosis(self, point: Vector, weights: Vector, magnitudes: Vector) -> str:
         """What was wrong where Ipopt gave up."""
-        program = self._program
+        program = self.program
         try:
             program.move_to(point)
         except EVALUATION_ERRORS as error:
             return f" At the last point, {error}."
         undefined = [
             *np.flatnonzero(~np.isfinite(program.values())),
-            *program.jacobian_rows[~np.isfinite(program.jacobian())],
+            *program.gradients.rows[~np.isfinite(program.jacobian())],
         ]
         if undefined:
             return f" No finite value or slope: {self._rows[undefined[0]].name}."
@@ -174,17 +223,11 @@ class Task:
         return f"{text} On a bound: {', '.join(held[:_MOST_NAMED]) or 'no variable'}{more}."
 
 
-def _bounds(components: Sequence[Any]) -> tuple[Vector, Vector]:
-    pairs = [
-        component.to_bounded_expression(True)[::2]
-        if component.ctype is Constraint
-        else component.bounds
-        for component in components
-    ]
-    return (
-        np.array([-np.inf if low is None else value(low) for low, _ in pairs], dtype=float),
-        np.array([np.inf if high is None else value(high) for _, high in pairs], dtype=float),
-    )
+def _bounds(variables: Sequence[Any]) -> tuple[Vector, Vector]:
+    for variable in (each for each in variables if not each.is_continuous()):
+        raise ValueError(f"Ipopt cannot choose the discrete {variable.name}: fix it")
+    lower, upper = np.array([each.bounds for each in variables], dtype=float).reshape(-1, 2).T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
 def _lookup(factors: dict[int, float], components: Sequence[Any]) -> Vector:

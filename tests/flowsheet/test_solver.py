@@ -8,7 +8,8 @@ import cyipopt
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from co2chain.flowsheet.solver import SOLVER_NAME, plugin
+from co2chain.flowsheet.solver import SOLVER_NAME, equations
+from co2chain.flowsheet.solver.graph import Graph
 from co2chain.flowsheet.solver.program import Program
 from co2chain.properties import FluidParameterBlock, PropertyError
 from pyomo.environ import TerminationCondition, exp, log, sin, sqrt
@@ -174,20 +175,21 @@ def test_values_and_derivatives_match_pyomo_and_finite_differences(name):
     m = problem([0.7, 1.1, 1.6])
     m.f, m.fluid = product_function(), FluidParameterBlock()
     expressions = EXPRESSIONS[name](m, *m.x.values())
-    program = Program(expressions, expressions)
-    program.read_parameters()
+    graph = Graph()
+    program = Program(graph, [graph.record(each) for each in expressions])
+    program.read_inputs()
     point = np.array([variable.value for variable in program.variables])
     weights = np.linspace(1, 2, len(expressions))
 
     def exact(at):
         program.move_to(at)
         jacobian = np.zeros((len(expressions), len(at)))
-        jacobian[program.jacobian_rows, program.jacobian_columns] = program.jacobian()
+        jacobian[program.gradients.rows, program.gradients.columns] = program.jacobian()
         return program.values(), jacobian
 
     numbers, jacobian = exact(point)
     hessian = np.zeros((len(point), len(point)))
-    hessian[program.hessian_rows, program.hessian_columns] = program.hessian(weights)
+    hessian[program.curvatures.rows, program.curvatures.columns] = program.hessian(weights)
     assert numbers == pytest.approx([pyo.value(e) for e in expressions], rel=1e-12)
 
     pairs = [(exact(point + step), exact(point - step)) for step in 1e-5 * np.eye(len(point))]
@@ -314,7 +316,7 @@ def test_scaling_suffixes_reach_ipopt_and_the_outer_one_wins(monkeypatch):
     original = cyipopt.Problem
     monkeypatch.setattr(cyipopt, "Problem", lambda *args: seen.append(args) or original(*args))
     m = pyo.ConcreteModel()
-    m.b = b = problem([1, 1], None, lambda x, y: [x + y == 30, x - y == 10], [(0, 50), (0, 50)])
+    m.b = b = problem([1, 1], lambda x, y: y, lambda x, y: [x + y == 30, x - y <= 10], [(0, 50), (0, 50)])
     m.scaling_factor, b.scaling_factor = pyo.Suffix(), pyo.Suffix()
     b.scaling_factor.update_values([(b.x, 0.1), (b.c[1], 2), (b.c[2], 3)])
     m.scaling_factor[b.x[1]] = 0.5
@@ -330,9 +332,9 @@ def test_scaling_suffixes_reach_ipopt_and_the_outer_one_wins(monkeypatch):
 
 @pytest.fixture
 def compilations(monkeypatch):
-    programs = []
-    monkeypatch.setattr(plugin, "Program", lambda *args: programs.append(args) or Program(*args))
-    return programs
+    graphs = []
+    monkeypatch.setattr(equations, "Graph", lambda: graphs.append(Graph()) or graphs[-1])
+    return graphs
 
 
 @pytest.mark.parametrize(
@@ -342,17 +344,17 @@ def compilations(monkeypatch):
         (lambda m: m.slope.set_value(5), 5, False),
         (lambda m: m.floor.set_value(7), 7, False),
         (lambda m: m.x[0].setlb(6), 6, False),
-        (lambda m: m.x[0].fix(9), 9, True),
-        (lambda m: m.x[1].unfix(), 1.5, True),
-        (lambda m: m.c[1].deactivate(), 1.5, True),
-        (lambda m: m.c.add(m.x[0] >= 3), 3, True),
-        (lambda m: m.c[1].set_value(m.x[0] == 11), 11, True),
+        (lambda m: m.x[0].fix(9), 9, False),
+        (lambda m: m.x[1].unfix(), 1.5, False),
+        (lambda m: m.c[1].deactivate(), 1.5, False),
+        (lambda m: m.c.add(m.x[0] >= 3), 3, False),
+        (lambda m: m.c[1].set_value(m.x[0] == 11), 11, False),
         (lambda m: m.named.set_value(12 * m.x[1]), 12, True),
-        (lambda m: m.objective.set_value((m.x[0] - 13) ** 2), 13, True),
+        (lambda m: m.objective.set_value((m.x[0] - 13) ** 2), 13, False),
         (lambda m: m.objective.set_sense(pyo.maximize), 20, False),
     ],
 )
-def test_only_a_change_of_structure_recompiles(compilations, change, expected, recompiles):
+def test_only_a_changed_named_expression_has_all_recorded_again(compilations, change, expected, recompiles):
     m = problem([3, 1], lambda a, b: a, bounds=[(0, 20), (0, 20)])
     m.x[1].fix()
     m.slope, m.floor = (pyo.Param(initialize=number, mutable=True) for number in (2, 1.5))

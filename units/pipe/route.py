@@ -33,9 +33,12 @@ class Line:
         i = min(max(bisect_right(x, position), 1), len(x) - 1)
         return y[i - 1] + (y[i] - y[i - 1]) * (position - x[i - 1]) / (x[i] - x[i - 1])
 
-    def derivatives(self, position: float) -> Any:
+    def at(self, positions: Any) -> Any:
+        return np.interp(positions, self.positions, self.values)
+
+    def derivatives(self, position: Any) -> Any:
         """Without derivatives: the solver never moves a node."""
-        return np.array([[self(position), 0.0, 0.0]])
+        return np.multiply.outer(self.at(position), [[1.0, 0.0, 0.0]])
 
     @cached_property
     def corners(self) -> list[float]:

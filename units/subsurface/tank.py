@@ -16,6 +16,7 @@ from ...properties.constants import (
     STANDARD_TEMPERATURE,
 )
 from ...properties.coverage import dry_fractions
+from ...properties.derivatives import one_by_one
 from ...properties.external import SmoothFunction
 from ...properties.fluid import Fluid
 from ...properties.gases import checked_gas
@@ -81,7 +82,7 @@ class TankReservoirData(ReservoirData):
 
         self._gas = gas = ResidualGas(checked_gas(self.config.residual_gas))
         self.gas_density = SmoothFunction(
-            gas.density_derivatives, 0, units=DENSITY, arg_units=[u.Pa, u.K]
+            one_by_one(gas.density_derivatives), 0, units=DENSITY, arg_units=[u.Pa, u.K]
         )
         self.dissolved_density = SmoothFunction(
             dissolved_derivatives, 0, units=DENSITY, arg_units=[u.Pa, u.Pa, u.K, ratio]

@@ -1,0 +1,92 @@
+"""Newton's method for a square system. It needs no Hessian, and takes few steps from nearby."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from .graph import Vector
+from .scaled import EVALUATION_ERRORS, ScaledProblem
+
+_MOST_STEPS, _MOST_HALVINGS = 40, 8
+_TO_BOUND = 0.7  # the most of its distance from a bound that a variable moves in one step
+# A step this short is taken even if it gains nothing, to get past a kink: but only so often.
+_SHORT_STEP, _MOST_SETBACKS = 0.2, 6
+_REUSE = 1e-3  # a factorization serves again while each step is this much of the last
+
+
+def factorized(problem: ScaledProblem, point: Vector) -> Callable[[Vector], Vector]:
+    """What solves J·step = change at a scaled point; for the least step, if there are many.
+
+    Raises RuntimeError where J is singular.
+    """
+    rows, columns = problem.jacobianstructure()
+    shape = len(problem.kept), len(point)
+    jacobian = sparse.csr_array(
+        (problem.slopes(point), columns, np.searchsorted(rows, np.arange(shape[0] + 1))), shape
+    )
+    if shape[0] == shape[1]:
+        # Rows are the transpose's columns. Supernodes cost more than they save in so sparse a one.
+        factors = splu(jacobian.T, relax=1, panel_size=1)
+        return lambda change: factors.solve(change, "T")
+    whole: Any = sparse.block_array([[sparse.eye_array(shape[1]), jacobian.T], [jacobian, None]])
+    factors = splu(whole.tocsc())
+    return lambda change: factors.solve(np.insert(change, [0] * shape[1], 0, axis=0))[: shape[1]]
+
+
+def newton(
+    problem: ScaledProblem,
+    point: Vector,
+    targets: Vector,
+    bounds: tuple[Vector, Vector],
+    tolerance: float,
+    most_steps: int,
+) -> Vector | None:
+    """The scaled point at which the constraints meet their `targets`, or None.
+
+    A step is halved until the next one, by the same Jacobian, would be shorter (Deuflhard 2004).
+    That test does not depend on how the equations are scaled.
+    """
+    misses, setbacks, may_reuse = targets - problem.bodies(point), 0, False
+    while not np.abs(misses).max() <= tolerance:
+        if problem.iterations >= min(most_steps, _MOST_STEPS) or setbacks > _MOST_SETBACKS:
+            return None
+        problem.iterations += 1
+        if not may_reuse:
+            try:
+                solve = factorized(problem, point)
+            except RuntimeError:
+                return None
+        step = solve(misses)
+        if not 0 < (length := np.linalg.norm(step)) < np.inf:
+            return None
+        share = _within(point, step, *bounds)
+        for _ in range(_MOST_HALVINGS):
+            if (found := _misses(problem, point + share * step, targets)) is not None:
+                shrinking = np.linalg.norm(solve(found)) / length
+                if shrinking < 1 - share / 4 or share < _SHORT_STEP:
+                    break
+            share /= 2
+        else:
+            return None
+        setbacks += shrinking >= 1 - share / 4 or share < _SHORT_STEP / 10
+        point, misses, may_reuse = point + share * step, found, shrinking < _REUSE
+    # One more step costs no evaluation, and leaves little but rounding.
+    return np.clip(point + solve(misses), *bounds) if problem.iterations else point
+
+
+def _misses(problem: ScaledProblem, point: Vector, targets: Vector) -> Vector | None:
+    try:
+        misses = targets - problem.bodies(point)
+    except EVALUATION_ERRORS:
+        return None
+    return misses if np.isfinite(misses).all() else None
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _within(point: Vector, step: Vector, lower: Vector, upper: Vector) -> float:
+    """The share of a step that stays clear of the bounds."""
+    room = np.where(step < 0, point - lower, upper - point) / np.abs(step)
+    return min(1.0, _TO_BOUND * float(np.fmin.reduce(room, initial=np.inf)))
