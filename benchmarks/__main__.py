@@ -25,7 +25,7 @@ BENCHMARKS = {
 }
 # Each is a script here, with options of its own.
 COMMANDS = {
-    "convergence": "Seeded cases and optimizations, against the baseline",
+    "convergence": "Seeded chains and optimizations, against other methods",
     "sweep": "The memory of a 1,000-scenario study, and its resumption",
 }
 _LIBRARIES = ("co2chain", "CoolProp", "casadi", "cyipopt-wheels", "idaes-pse", "pyomo", "scipy")

@@ -17,9 +17,10 @@ from scipy.optimize import minimize
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import marching
-from random_cases import draw, draw_optimization, marched, misfit
+import random_cases
+from random_cases import marched, misfit
 
-__all__ = ["Impossible", "draw", "draw_optimization", "marched", "misfit", "optimum"]
+__all__ = ["Impossible", "marched", "misfit", "optimum", "random_cases"]
 
 Impossible = marching.Impossible
 marching.TOLERANCE = 1e-5

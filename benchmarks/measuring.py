@@ -1,6 +1,8 @@
 """Clocks, fresh processes and the table's rows. Imports nothing heavy."""
 
 import gc
+import json
+import os
 import pkgutil
 import subprocess
 import sys
@@ -13,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 CO2CHAIN = "from co2chain.studies.cli import main; main()"  # what the installed command runs
+SAME_OPTIMUM = 1e-3  # the baseline meets its limits only to 0.01 K or 0.01 bar
 
 
 class Disagreement(Exception):
@@ -77,13 +80,28 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
     return time.perf_counter() - began, answer
 
 
-def python(code: str, *arguments: object, status: int = 0) -> tuple[float, str]:
-    """The wall time of a whole process, and all that it prints."""
-    command = [sys.executable, "-P", "-c", code, *map(str, arguments)]
-    seconds, ended = timed(subprocess.run, command, capture_output=True, text=True)
+def _run(arguments: list[object], other: str | None, status: int = 0) -> Any:
+    """An `other` interpreter must find its own co2chain, not one on this one's path."""
+    command = [other or sys.executable, *map(str, arguments)]
+    env = {name: x for name, x in os.environ.items() if not (other and name == "PYTHONPATH")}
+    ended = subprocess.run(command, capture_output=True, text=True, env=env)
     if ended.returncode != status:
         raise RuntimeError(f"{command} ended with {ended.returncode}:\n{ended.stderr}")
+    return ended
+
+
+def python(
+    code: str, *arguments: object, status: int = 0, other: str | None = None
+) -> tuple[float, str]:
+    """The wall time of a whole process, and all that it prints."""
+    seconds, ended = timed(_run, ["-P", "-c", code, *arguments], other, status)
     return seconds, ended.stdout + ended.stderr
+
+
+def script(name: str, *arguments: object, other: str | None = None) -> Any:
+    """The JSON that a script of this folder prints last."""
+    ended = _run([Path(__file__).with_name(f"{name}.py"), *arguments], other)
+    return json.loads(ended.stdout.splitlines()[-1])
 
 
 def fresh(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -195,3 +195,99 @@ def draw_optimization(seed):
         limits |= {"min_pipeline_pressure": "80 bar", "pipeline_phase_margin": "10 bar"}
     chosen = rng.sample(sorted(limits), rng.randint(1, 4))
     return case | {"limits": {name: limits[name] for name in chosen}, "optimize": {"free": free}}
+
+
+def _number(quantity):
+    return float(quantity.split()[0])
+
+
+def _scaled(quantity, factor):
+    return f"{_number(quantity) * factor} {quantity.split()[1]}"
+
+
+def _spread(rng, low, high):
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def draw_low_rate(seed):
+    """A whole chain at 1 to 30 % of its design rate, over a column that mostly boils."""
+    rng = random.Random(f"low rate {seed}")
+    case = draw(rng.getrandbits(32), whole=True)
+    turndown = _spread(rng, 0.01, 0.3)
+    case["source"]["mass_flow"] = _scaled(case["source"]["mass_flow"], turndown)
+    if duty := case.pop("heater", {}).get("duty"):  # too little to boil the stream dry
+        case["heater"] = {"duty": _scaled(duty, 0.3 * turndown)}
+    rock = ("temperature", "permeability", "thickness", "drainage_radius")
+    case["reservoir"] = {key: case["reservoir"][key] for key in rock}
+    # Less than a column of liquid weighs, so the choke flashes the stream.
+    highest = 30 + 0.06 * _number(case["well"]["depth"])
+    case["reservoir"]["pressure"] = f"{_spread(rng, 20, highest)} bar"
+    return case
+
+
+def draw_impure_optimization(seed):
+    rng = random.Random(f"impure {seed}")
+    case = draw_optimization(rng.getrandbits(32))
+    if case["limits"].pop("pump_subcooling", None):  # which an open envelope does not have
+        case["limits"]["pump_phase_margin"] = "3 bar"
+    return case | {"fluid": {"composition": rng.choice(STREAMS)}}
+
+
+def draw_hub_optimization(seed):
+    """Two to five unlike wells into one or two reservoirs, open or with their shares free."""
+    rng = random.Random(f"hub {seed}")
+    case = draw_optimization(rng.getrandbits(32))
+    well, reservoir, free = case["well"], case["reservoir"], case["optimize"]["free"]
+    count = rng.randint(2, 5)
+    growth = count / well.pop("count")  # each well keeps the rate that it was sized for
+    case["source"]["mass_flow"] = _scaled(case["source"]["mass_flow"], growth)
+    if "pipeline" in case:
+        case["pipeline"]["diameter"] = _scaled(case["pipeline"]["diameter"], growth**0.4)
+    if "heater.duty" in free:
+        free["heater.duty"][1] = _scaled(free["heater.duty"][1], growth)
+    case["wells"] = {
+        f"W{i + 1}": {
+            "depth": _scaled(well["depth"], rng.uniform(0.97, 1.03)),
+            "diameter": _scaled(well["diameter"], rng.uniform(0.8, 1.2)),
+            "skin": rng.uniform(0, 8),
+            "permeability": _scaled(reservoir["permeability"], _spread(rng, 0.5, 2)),
+        }
+        for i in range(count)
+    }
+    if "pressure" in reservoir and rng.random() < 0.6:
+        pressure = reservoir.pop("pressure")
+        case["reservoirs"] = {
+            name: {"pressure": _scaled(pressure, rng.uniform(0.93, 1.07))}
+            for name in ("north", "south")
+        }
+        for i, own in enumerate(case["wells"].values()):
+            own["reservoir"] = "south" if i % 2 else "north"
+    if rng.random() < 0.4:
+        case["optimize"]["allocate"] = True
+    return case
+
+
+def draw_life(seed):
+    """Two to six periods in a tank: an optimization or, for every fourth seed, the highest rate."""
+    rng = random.Random(f"life {seed}")
+    case = draw_optimization(rng.getrandbits(32))
+    flow, years = _number(case["source"]["mass_flow"]), rng.uniform(3, 20)
+    depletion, filling = rng.uniform(0.6, 0.92), rng.uniform(0.2, 0.8)
+    produced = flow * years * 3.156e7 / filling / 2  # 2 kg of CO2 replace about 1 Sm3 of gas
+    case["reservoir"].pop("pressure", None)
+    case["reservoir"] |= {
+        "initial_pressure": f"{rng.uniform(150, 400)} bar",
+        "gas_in_place": f"{produced / depletion} Sm3",
+        "gas_produced": f"{produced} Sm3",
+        "co2_stored": "0 kg",
+    }
+    case["life"] = {"duration": f"{years} yr", "periods": rng.randint(2, 6)}
+    if seed % 4 == 3:
+        del case["optimize"]
+        case["life"]["rate"] = "highest"
+        # Unheated, few rates would meet all of the drawn limits.
+        case["limits"] = dict(list(case["limits"].items())[:1]) | {
+            "max_wellhead_pressure": f"{rng.uniform(80, 200)} bar",
+            "max_well_flow": f"{rng.uniform(1, 3) * flow / case['well']['count']} kg/s",
+        }
+    return case

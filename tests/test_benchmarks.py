@@ -41,8 +41,8 @@ def test_the_runner_lists_and_selects_its_benchmarks(monkeypatch, capsys):
     assert called == [(name, False) for name in benchmarks]
     assert "Two tables: the answers differ" in capsys.readouterr().err
 
-    assert main(["convergence", "--cases", "3"]) == 0
-    assert called[-1] == [FOLDER / "convergence.py", "--cases", "3"]
+    assert main(["convergence", "--first", "3"]) == 0
+    assert called[-1] == [FOLDER / "convergence.py", "--first", "3"]
     with pytest.raises(SystemExit, match="2"):
         main(["optimum"])
     assert "choose from optima" in capsys.readouterr().err
