@@ -20,7 +20,9 @@ from ...flowsheet import CaseError, NoSolution
 from . import cases, field, mixtures, properties, rotors, sweeps, wells
 from .output import BAD_INPUT, INTERNAL_ERROR, NO_SOLUTION, say
 
-# The imports of IDAES and Pyomo make many objects and little garbage: collecting there is wasted.
+# The imports of IDAES and Pyomo make some 350 000 objects and little garbage: collecting there is
+# wasted, so the first collection waits for more than that.
+_FIRST_COLLECTION = 600_000
 _COLLECTION_THRESHOLDS = 100_000, 20, 20
 
 # The commands, under the headings of --help.
@@ -105,10 +107,15 @@ def _ctrl_c_ends_at_once() -> Iterator[None]:
             signal.signal(signal.SIGINT, previous)
 
 
+def _collect_regularly(phase: str, info: dict[str, int]) -> None:
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, or these arguments in its place. Always ends in SystemExit."""
     if arguments is None:
-        gc.set_threshold(*_COLLECTION_THRESHOLDS)
+        gc.set_threshold(_FIRST_COLLECTION)
+        gc.callbacks.append(_collect_regularly)
         atexit.register(gc.freeze)  # spares the last collections, of memory that is freed anyway
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console without "°" must not cost the result

@@ -194,13 +194,16 @@ def test_a_composition_with_a_bare_word_can_be_changed_further():
 
 
 def test_only_the_program_itself_changes_the_collector(co2chain, monkeypatch):
-    before = gc.get_threshold()
+    before, callbacks = gc.get_threshold(), list(gc.callbacks)
     co2chain("examples")
     assert gc.get_threshold() == before
     monkeypatch.setattr(sys, "argv", ["co2chain", "examples"])
     try:
         with pytest.raises(SystemExit):
             cli.main()
-        assert gc.get_threshold()[0] > before[0]
+        first = gc.get_threshold()[0]
+        gc.collect()
+        assert first > gc.get_threshold()[0] > before[0]
     finally:
+        gc.callbacks[:] = callbacks
         gc.set_threshold(*before)

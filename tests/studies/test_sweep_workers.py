@@ -16,7 +16,6 @@ from co2chain.studies.scenarios.batches import Task
 from co2chain.studies.scenarios.study import load_study
 from co2chain.studies.scenarios.sweeps import sweep
 
-# This model needs no CoolProp, so that workers start sooner.
 MODEL, GRID = {"fluid.model": "pr"}, {"source.mass_flow": "60..120 kg/s:16"}
 CASE = load_case("trunk-line", MODEL)
 ARGUMENTS = [
