@@ -14,8 +14,9 @@ from pathlib import Path
 
 from measuring import Row, fresh, rows_of
 
-# Each is a module here, with a function `rows(quick)`.
+# Each is a module here, with a function `rows(quick)`. The first also takes --release.
 BENCHMARKS = {
+    "release": "Sweeps, optima, hubs and lives, against an installed release",
     "optima": "A steady and a 20-period optimum, against SLSQP on the baseline",
     "resolve": "A 1 % change of rate, against TESPy and NeqSim",
     "study": "One point of a sweep against the baseline, and two workers against one",
@@ -30,7 +31,7 @@ COMMANDS = {
 }
 _LIBRARIES = ("co2chain", "CoolProp", "casadi", "cyipopt-wheels", "idaes-pse", "pyomo", "scipy")
 _PEERS = ("tespy", "neqsim")
-_HEADER = Row("Work", "Ours", "The other's", "Ratio", "Target", "Outcome")
+_HEADER = Row("Work", "Ours", "The other's", "Ratio")
 
 
 def listing() -> str:
@@ -50,6 +51,7 @@ def parsed(arguments: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help="The benchmarks to run.")
     parser.add_argument("--quick", action="store_true", help="Small sizes, to see that they work.")
+    parser.add_argument("--release", metavar="PYTHON", help="That of the release's environment.")
     parser.add_argument("--list", action="store_true", help="Name them, and run nothing.")
     options = parser.parse_intermixed_args(arguments)
     for name in options.names:
@@ -74,7 +76,7 @@ def machine() -> str:
 
 
 def main(arguments: Sequence[str]) -> int:
-    """1 if answers disagree or a benchmark fails. A missed target is only a row."""
+    """1 if answers disagree or a benchmark fails. A missed target is only listed."""
     if arguments and arguments[0] in COMMANDS:
         script = Path(__file__).with_name(f"{arguments[0]}.py")
         return subprocess.call([sys.executable, script, *arguments[1:]])
@@ -85,16 +87,21 @@ def main(arguments: Sequence[str]) -> int:
     print(machine(), end="\n\n")
     if options.quick:
         print("Quick sizes: these figures say nothing about the targets.\n")
-    print(_HEADER, "|" + "---|" * len(_HEADER), sep="\n", flush=True)
-    status, began = 0, time.perf_counter()
+    print(_HEADER, "|---|---|---|---|", sep="\n", flush=True)
+    status, missed, began = 0, [], time.perf_counter()
     for name in options.names:
+        further = [options.release] if name == "release" else []
         try:
-            rows = fresh(rows_of, name, options.quick)
+            rows = fresh(rows_of, name, options.quick, *further)
         except Exception:
             traceback.print_exc()
-            status, rows = 1, [Row(BENCHMARKS[name], outcome="ERROR")]
+            status, rows = 1, [Row(BENCHMARKS[name], "ERROR")]
         print(*rows, sep="\n", flush=True)
-    print(f"\nThe run took {time.perf_counter() - began:.0f} s.")
+        missed += [row for row in rows if row.missed]
+    print()
+    for row in missed:
+        print(f"Missed: {row.work}: {row.ratio or row.ours}, and the target is {row.missed}.")
+    print(f"The run took {time.perf_counter() - began:.0f} s.")
     return status
 
 

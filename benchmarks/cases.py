@@ -1,13 +1,12 @@
 """The work that several benchmarks share, and its check against the baseline."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from baseline import marched, misfit
 from co2chain.flowsheet import load_case
-from co2chain.studies.scenarios.sweeps import sweep
+from co2chain.studies import sweep
 from measuring import require_agreement
 
 FIELD = "offshore-depleted-field"
@@ -22,8 +21,12 @@ def ends_and_middle(entries: Sequence[Any]) -> list[Any]:
     return [entries[i] for i in sorted({0, len(entries) // 2, len(entries) - 1})]
 
 
+def over(periods: int) -> dict[str, Any]:
+    return {"life.duration": "9 yr", "life.periods": periods}
+
+
 def life(periods: int) -> Any:
-    return load_case(FIELD, {"life.duration": "9 yr", "life.periods": periods})
+    return load_case(FIELD, over(periods))
 
 
 def check_life(result: Any) -> None:
@@ -46,8 +49,11 @@ def grid(rates: int, duties: int) -> dict[str, list[str]]:
     }
 
 
-def swept(axes: Mapping[str, list[str]], out: Path | None = None) -> Any:
-    study = sweep(FIELD, grid=axes, out=out, workers=1, progress=False)
+def swept(axes: Mapping[str, list[str]]) -> Any:
+    return all_solved(sweep(FIELD, grid=axes, workers=1, progress=False))
+
+
+def all_solved(study: Any) -> Any:
     if study.counts != {"solved": len(study)}:
         raise RuntimeError(f"not every scenario is solved: {study.counts}")
     return study

@@ -7,7 +7,7 @@ import pkgutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from multiprocessing import get_context
@@ -29,15 +29,16 @@ def require_agreement(error: float, what: str) -> None:
 
 
 class Row(NamedTuple):
+    """`missed` is the target, if there is one and it is not met."""
+
     work: str
-    ours: str = ""
+    ours: str
     other: str = ""
     ratio: str = ""
-    target: str = ""
-    outcome: str = ""
+    missed: str = ""
 
     def __str__(self) -> str:
-        return f"| {' | '.join(self)} |"
+        return f"| {self.work} | {self.ours} | {self.other} | {self.ratio} |"
 
 
 def shown(number: float, unit: str = "s") -> str:
@@ -46,31 +47,26 @@ def shown(number: float, unit: str = "s") -> str:
     return f"{float(f'{number:.3g}'):g} {unit}"
 
 
-def outcome(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
-
-
-def faster(work: str, ours: float, other: float, who: str, least: float) -> Row:
-    ratio, target = shown(other / ours, "× as fast"), f"≥ {least:g}"
-    is_met = other >= least * ours
-    return Row(work, shown(ours), f"{shown(other)}, {who}", ratio, target, outcome(is_met))
+def faster(work: str, ours: float, other: float, who: str, least: float = 0) -> Row:
+    cells = shown(ours), f"{shown(other)}, {who}", shown(other / ours, "× as fast")
+    return Row(work, *cells, "" if other >= least * ours else f"at least {least:g}")
 
 
 def within(work: str, ours: float, other: float, who: str, most: float, unit: str = "s") -> Row:
     cells = shown(ours, unit), f"{shown(other, unit)}, {who}", shown(ours / other, "× as much")
-    return Row(work, *cells, f"≤ {most:g}", outcome(ours <= most * other))
+    return Row(work, *cells, "" if ours <= most * other else f"at most {most:g}")
 
 
 def under(work: str, ours: float, most: float, unit: str = "s") -> Row:
-    return Row(work, shown(ours, unit), target=f"< {most:g} {unit}", outcome=outcome(ours < most))
+    return Row(work, shown(ours, unit), missed="" if ours < most else f"under {most:g} {unit}")
 
 
 def skipped(work: str, reason: str) -> Row:
-    return Row(work, outcome=f"skipped: {reason}")
+    return Row(work, f"skipped: {reason}")
 
 
-def rows_of(benchmark: str, quick: bool) -> list[Row]:
-    return list(import_module(benchmark).rows(quick))
+def rows_of(benchmark: str, *arguments: Any) -> list[Row]:
+    return list(import_module(benchmark).rows(*arguments))
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[float, Any]:
@@ -91,11 +87,15 @@ def _run(arguments: list[object], other: str | None, status: int = 0) -> Any:
 
 
 def python(
-    code: str, *arguments: object, status: int = 0, other: str | None = None
-) -> tuple[float, str]:
-    """The wall time of a whole process, and all that it prints."""
-    seconds, ended = timed(_run, ["-P", "-c", code, *arguments], other, status)
-    return seconds, ended.stdout + ended.stderr
+    code: str,
+    *arguments: object,
+    status: int = 0,
+    other: str | None = None,
+    flags: Sequence[str] = (),
+) -> tuple[float, str, str]:
+    """The wall time of a whole process, its output and its errors."""
+    seconds, ended = timed(_run, ["-P", *flags, "-c", code, *arguments], other, status)
+    return seconds, ended.stdout, ended.stderr
 
 
 def script(name: str, *arguments: object, other: str | None = None) -> Any:
@@ -127,11 +127,14 @@ class Cost(NamedTuple):
     growth: float | None
 
 
+def megabytes(status: str, field: str) -> float:
+    """A field of the text of Linux's /proc/self/status."""
+    return next(int(x.split()[1]) for x in status.splitlines() if x.startswith(field)) * 1024 / 1e6
+
+
 def _resident(field: str) -> float | None:
-    if sys.platform != "linux":
-        return None
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(x.split()[1]) for x in lines if x.startswith(field)) * 1024 / 1e6
+    is_linux = sys.platform == "linux"
+    return megabytes(Path("/proc/self/status").read_text(), field) if is_linux else None
 
 
 def first_call(function: Callable[..., Any], *arguments: Any) -> tuple[Cost, Any]:

@@ -32,7 +32,7 @@ def rows(quick: bool) -> Iterator[Row]:
         prepared["nine impurities"] = _EVERYTHING
         prepared["the same nine in other amounts"] = _EVERYTHING.replace("N2=3%", "N2=4%")
     with tempfile.TemporaryDirectory() as os.environ["CO2CHAIN_CACHE"]:
-        Fluid()  # loads CoolProp
+        Fluid()  # what pure CO2 needs too is not timed
         for title, stream in prepared.items():
             yield under(f"Preparing {title}", timed(Fluid, stream)[0], _MOST_PREPARATION)
         for name in names:

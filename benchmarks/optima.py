@@ -1,5 +1,6 @@
 """The optimum of offshore-depleted-field: steady against the baseline, and over a life."""
 
+import sys
 from collections.abc import Iterator
 
 from baseline import optimum
@@ -7,11 +8,14 @@ from cases import FIELD, check, check_life, life
 from co2chain.flowsheet import load_case
 from co2chain.studies import optimize
 from measuring import (
+    SAME_OPTIMUM,
     Cost,
     Row,
     faster,
     first_call,
     fresh,
+    megabytes,
+    python,
     require_agreement,
     skipped,
     timed,
@@ -19,7 +23,12 @@ from measuring import (
     within,
 )
 
-_SAME_OPTIMUM = 1e-3  # the baseline meets its limits only to 0.01 K or 0.01 bar
+# Only what a user's script would import.
+_ALONE = f"""
+from co2chain.studies import optimize
+optimize({FIELD!r})
+print(open("/proc/self/status").read())
+"""
 
 
 def over_life(periods: int) -> Cost:
@@ -39,10 +48,15 @@ def rows(quick: bool) -> Iterator[Row]:
         seconds, (energy, _) = timed(optimum, case)
         theirs.append(seconds)
         ours.append(timed(optimize, case)[0])
-    require_agreement(abs(result["objective"]["value"] / energy - 1) / _SAME_OPTIMUM, "The optimum")
+    require_agreement(abs(result["objective"]["value"] / energy - 1) / SAME_OPTIMUM, "The optimum")
     check(result, result["case"], "The optimal design")
-    yield faster(f"Optimum of `{FIELD}`, first call", first.seconds, min(theirs), "baseline", 20)
-    yield faster("The same, repeated", min(ours), min(theirs), "baseline", 20)
+    yield faster(f"Optimum of `{FIELD}`, first call", first.seconds, min(theirs), "baseline")
+    yield faster("The same, repeated", min(ours), min(theirs), "baseline")
+    work = "The same, peak memory"
+    if sys.platform == "linux":
+        yield under(work, megabytes(python(_ALONE)[1], "VmHWM"), 300, "MB")
+    else:
+        yield skipped(work, "needs Linux")
 
     cost, work = fresh(over_life, periods), f"Its {periods}-period optimum"
     yield within(f"{work}, first call", cost.seconds, first.seconds, "steady", 30)

@@ -8,7 +8,7 @@ from co2chain.flowsheet import load_case
 from co2chain.studies import simulate
 from measuring import Cost, Row, first_call, fresh, require_agreement, skipped, within
 
-_MOST = 12
+_MOST = 11
 
 
 def segments(count: int) -> Cost:

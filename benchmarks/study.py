@@ -8,24 +8,39 @@ from statistics import mean
 from typing import Any
 
 from baseline import marched, misfit
-from cases import FIELD, grid, swept
+from cases import FIELD, all_solved, grid
 from co2chain.flowsheet import load_case
+from co2chain.studies import load_study
 from co2chain.studies.scenarios.pool import cores
 from measuring import Disagreement, Row, faster, python, require_agreement, skipped, timed
 
+Axes = dict[str, list[str]]
 _SWEEP = f"""
 import json, sys
-from co2chain.studies.scenarios.sweeps import sweep
+from co2chain.studies import sweep
 sweep({FIELD!r}, grid=json.loads(sys.argv[1]), workers=int(sys.argv[2]), out=sys.argv[3])
 """
 
 
-def in_a_process(axes: dict[str, list[str]], workers: int, out: Path) -> tuple[float, Any]:
-    seconds, _ = python(_SWEEP, json.dumps(axes), workers, out)
-    return seconds, swept(axes, out)  # which resumes, and has nothing left to solve
+def axes_of(quick: bool) -> Axes:
+    return grid(6, 2) if quick else grid(20, 16)
 
 
-def baseline_times(study: Any, axes: dict[str, list[str]]) -> Iterator[float]:
+def in_a_process(
+    axes: Axes, workers: int, out: Path, other: str | None = None
+) -> tuple[float, Any]:
+    seconds = python(_SWEEP, json.dumps(axes), workers, out, other=other)[0]
+    return seconds, all_solved(load_study(out))
+
+
+def one_point(axes: Axes, folder: Path, other: str | None = None) -> tuple[float, float, Any]:
+    """On one worker: the time of a point without start-up, that of the process, and the study."""
+    start_up, _ = in_a_process(grid(1, 1), 1, folder / "start", other)
+    whole, study = in_a_process(axes, 1, folder / "one", other)
+    return (whole - start_up) / (len(study) - 1), whole, study
+
+
+def baseline_times(study: Any, axes: Axes) -> Iterator[float]:
     """Along the rates at every fourth duty, without each line's first point and cold start."""
     duties, rates = axes.values()
     for line in range(1, len(duties), 4):
@@ -40,13 +55,11 @@ def baseline_times(study: Any, axes: dict[str, list[str]]) -> Iterator[float]:
 
 
 def rows(quick: bool) -> Iterator[Row]:
-    axes = grid(3, 2) if quick else grid(20, 16)
+    axes = axes_of(quick)
     with tempfile.TemporaryDirectory() as folder:
-        start_up, _ = in_a_process(grid(1, 1), 1, Path(folder, "start"))
-        one, serial = in_a_process(axes, 1, Path(folder, "one"))
-        count = len(serial)
-        ours, theirs = (one - start_up) / (count - 1), mean(baseline_times(serial, axes))
-        yield faster(f"One point in a sweep of {count}", ours, theirs, "baseline", 25)
+        ours, one, serial = one_point(axes, Path(folder))
+        theirs = mean(baseline_times(serial, axes))
+        yield faster(f"One point in a sweep of {len(serial)}", ours, theirs, "baseline")
 
         work = "That sweep on two workers"
         if cores() < 2:

@@ -15,8 +15,8 @@ def test_the_runner_lists_and_selects_its_benchmarks(monkeypatch, capsys):
 
     called = []
 
-    def pretend(function, name, quick):
-        called.append((name, quick))
+    def pretend(function, name, quick, *release):
+        called.append((name, quick, *release))
         if name == "scaling":
             measuring.require_agreement(2.0, "Two tables")
         return [measuring.faster(name, 2.0, 8.0, "baseline", 5)]
@@ -33,16 +33,17 @@ def test_the_runner_lists_and_selects_its_benchmarks(monkeypatch, capsys):
 
     assert main(["study", "--quick", "optima"]) == 0  # a missed target is no error
     assert called == [("study", True), ("optima", True)]
-    row = "| study | 2 s | 8 s, baseline | 4 × as fast | ≥ 5 | **missed** |"
-    assert row in capsys.readouterr().out
+    table, after = capsys.readouterr().out.split("|\n\n")
+    assert "\n| study | 2 s | 8 s, baseline | 4 × as fast |\n" in table
+    assert "Missed: study: 4 × as fast, and the target is at least 5." in after
 
     called.clear()
-    assert main([]) == 1  # a disagreement is one, and the others still run
-    assert called == [(name, False) for name in benchmarks]
+    assert main(["--release", "old"]) == 1  # a disagreement is one, and the others still run
+    assert called == [("release", False, "old"), *((name, False) for name in benchmarks[1:])]
     assert "Two tables: the answers differ" in capsys.readouterr().err
 
     assert main(["convergence", "--first", "3"]) == 0
     assert called[-1] == [FOLDER / "convergence.py", "--first", "3"]
     with pytest.raises(SystemExit, match="2"):
         main(["optimum"])
-    assert "choose from optima" in capsys.readouterr().err
+    assert "choose from release" in capsys.readouterr().err
