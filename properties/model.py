@@ -1,12 +1,10 @@
 """What the rest of co2chain asks of a fluid. A mixture or another model implements this."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from .derivatives import Array, Derivatives, Numbers
+from .derivatives import Array, Derivatives, Mask, Numbers
 from .errors import PropertyError
-from .sound import isentropic_slope
 
 # The rows of each table of derivatives.
 STATE_ROWS = ("temperature", "density", "entropy", "viscosity", "vapor_fraction")
@@ -141,6 +139,14 @@ class FluidModel(Protocol):
     def thermal_derivatives(self, pressure: Numbers, enthalpy: Numbers) -> Derivatives:
         """`THERMAL_ROWS` with their derivatives. Two phases get the mean of their own, by mass."""
 
+    def two_phase_derivatives(
+        self, pressure: Numbers, enthalpy: Numbers
+    ) -> tuple[Mask, Derivatives]:
+        """Which states have two phases; and for those, ln ρ of the liquid and the vapour, and x.
+
+        Floats count as arrays of one.
+        """
+
     def enthalpy_derivatives(self, pressure: Numbers, temperature: Numbers) -> Derivatives:
         """The enthalpy with its derivatives, continuous across the phase boundary."""
 
@@ -187,20 +193,3 @@ def state_at(
         enthalpy = model.enthalpy_from_vapor_fraction(pressure, vapor_fraction)
     assert enthalpy is not None
     return model.state(float(pressure), float(enthalpy))
-
-
-def state_of(
-    model: FluidModel, pressure: float, enthalpy: float, derivatives: Derivatives, is_split: bool
-) -> State:
-    """The state whose `STATE_ROWS` are `derivatives`."""
-    temperature, density, entropy, viscosity, vapor_fraction = derivatives[:, 0].tolist()
-    speed_of_sound = 1 / math.sqrt(isentropic_slope(derivatives[1, :3].tolist()))
-    if is_split:
-        phase, vapor_fraction = "two-phase", min(max(vapor_fraction, 0.0), 1.0)
-    elif pressure < model.critical_pressure:
-        phase = "gas" if vapor_fraction else "liquid"
-    else:
-        vapor_fraction = None
-        phase = "dense" if temperature < model.critical_temperature else "supercritical"
-    rest = entropy, viscosity, speed_of_sound, vapor_fraction, phase
-    return State(pressure, temperature, density, enthalpy, *rest)

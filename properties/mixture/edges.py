@@ -5,14 +5,12 @@ bounded slopes. Where the two differ, an edge runs outside the region.
 """
 
 import math
-from bisect import bisect
 
 import numpy as np
 
-from ..derivatives import Derivatives
-from .envelope import Envelope
+from ..derivatives import Array, Derivatives, Mask, all_at_once
+from .envelope import Envelope, hermite
 from .kernels import ENTHALPY, ENTHALPY_UNIT, PRESSURE, TEMPERATURE
-from .newton import Array
 from .tracing import MAX_PRESSURE
 
 # Pa/K. The edges go on with the slope of CO2's saturation line at its critical point.
@@ -40,7 +38,7 @@ class _Edge:
             elif xs[i] - xs[kept[-1]] < run:
                 continue
             kept.append(i)
-        self._knots = [xs[i] for i in kept]
+        self._knots = np.array(xs)[kept]
         self.low, self.high = self._knots[0], self._knots[-1]
         self.first, self.last, self.first_slopes = y[0], y[-1], slopes[0]
 
@@ -48,23 +46,22 @@ class _Edge:
         chord = np.diff(y, axis=0) / width
         left, right = slopes[:-1], slopes[1:]
         is_smooth = (np.diff(kept) == 1) & (np.abs([left[:, 0], right[:, 0]]).max(0) < 2 * steepest)
-        is_smooth &= np.array(self._knots[1:]) == x[kept[1:]]
+        is_smooth &= self._knots[1:] == x[kept[1:]]
         left, right = (np.where(is_smooth[:, None], side, chord) for side in (left, right))
-        cubic, square = (
-            (left + right - 2 * chord) / width**2,
-            (3 * chord - 2 * left - right) / width,
-        )
-        self._cubics = np.stack([cubic, square, left, y[:-1]], axis=-1)
+        cubics = hermite(width[:, 0], y, left, right).transpose(1, 2, 0)
+        flat = np.zeros((2, *cubics.shape[1:]))
+        flat[..., 3] = self.first, self.last
+        self._cubics = np.concatenate([flat[:1], cubics, flat[1:]])
+        self._origins = np.append(self.low, self._knots)
 
-    def derivatives(self, x: float) -> list[list[float]]:
-        if not self.low <= x < self.high:
-            return [[y, 0.0, 0.0] for y in (self.first if x < self.low else self.last).tolist()]
-        i = bisect(self._knots, x) - 1
-        x -= self._knots[i]
-        return [
-            [((a * x + b) * x + c) * x + d, (3 * a * x + 2 * b) * x + c, 6 * a * x + 2 * b]
-            for a, b, c, d in self._cubics[i].tolist()
-        ]
+    def derivatives(self, x: Array) -> Derivatives:
+        pieces = np.searchsorted(self._knots, x, side="right")
+        x = (x - self._origins[pieces])[:, None]
+        a, b, c, d = self._cubics[pieces].transpose(2, 0, 1)
+        a = a * x
+        return np.stack(
+            [((a + b) * x + c) * x + d, (3 * a + 2 * b) * x + c, 6 * a + 2 * b], axis=-1
+        )
 
 
 def _samples(envelope: Envelope, end: float, top: float) -> tuple[Array, Array]:
@@ -75,7 +72,7 @@ def _samples(envelope: Envelope, end: float, top: float) -> tuple[Array, Array]:
     reach = (nodes - top) / (end - top) if end != top else np.zeros_like(nodes)
     points = np.unique([end, top, *near, *nodes[(reach > 0) & (reach < 1)]])
     points = points if end < top else points[::-1]
-    return envelope.spline(points), envelope.spline(points, 1)
+    return envelope.spline(points), envelope.spline(points, is_slope=True)
 
 
 def _ratio(rise: Array, run: Array) -> Array:
@@ -103,9 +100,10 @@ def _on_isotherms(envelope: Envelope, end: float) -> _Edge:
     return _Edge(temperature, pressure, slope, _STEEPEST_PRESSURE, least=1e-5)
 
 
-def _straighten(row: list[float], slope: float, distance: float) -> None:
-    row[0] += slope * distance
-    row[1] = slope
+def _straighten(rows: Array, distances: Array, is_beyond: Mask, slope: float) -> None:
+    if is_beyond.any():
+        rows[is_beyond, 0] += slope * distances[is_beyond]
+        rows[is_beyond, 1] = slope
 
 
 class Edges:
@@ -116,48 +114,49 @@ class Edges:
         self._cold, self._warm = (_on_isobars(envelope, end) for end in ends)
         self._upper, self._lower = (_on_isotherms(envelope, end) for end in ends)
 
-    def saturation_derivatives(self, pressure: float) -> Derivatives:
-        pressure = max(pressure, 1.0)
-        x = math.log(pressure)
-        sides = []
-        for edge in self._cold, self._warm:
-            side = [
-                [y, slope / pressure, (bend - slope) / pressure**2]
-                for y, slope, bend in edge.derivatives(x)
-            ]
-            temperature = side[0]
-            if x >= edge.high:
-                _straighten(temperature, 1 / CRITICAL_SLOPE, pressure - math.exp(edge.high))
-            elif x < edge.low and edge is self._warm:
-                low = math.exp(edge.low)
-                _straighten(temperature, edge.first_slopes[0] / low, pressure - low)
-            elif x < edge.low:
-                temperature[0] *= math.exp(_COLD_EXPONENT * (x - edge.low))
-                temperature[1] = _COLD_EXPONENT * temperature[0] / pressure
-                temperature[2] = (_COLD_EXPONENT - 1) * temperature[1] / pressure
-            sides.append(side)
-        return np.array([sides[0][0], sides[1][0], sides[0][1], sides[1][1]])
+    @all_at_once
+    def saturation_derivatives(self, pressures: Array) -> Derivatives:
+        pressures = np.maximum(pressures, 1.0)
+        x = np.log(pressures)
+        tables = np.stack([self._cold.derivatives(x), self._warm.derivatives(x)], axis=2)
+        tables = tables.reshape(-1, 4, 3)
+        tables[..., 2] = (tables[..., 2] - tables[..., 1]) / pressures[:, None] ** 2
+        tables[..., 1] /= pressures[:, None]
+        cold, warm = tables[:, 0], tables[:, 1]
+        for rows, edge in (cold, self._cold), (warm, self._warm):
+            _straighten(rows, pressures - math.exp(edge.high), x >= edge.high, 1 / CRITICAL_SLOPE)
+        low = math.exp(self._warm.low)
+        _straighten(warm, pressures - low, x < self._warm.low, self._warm.first_slopes[0] / low)
+        if (is_low := x < self._cold.low).any():
+            temperatures = cold[is_low, 0] * np.exp(_COLD_EXPONENT * (x[is_low] - self._cold.low))
+            slopes = _COLD_EXPONENT * temperatures / pressures[is_low]
+            bends = (_COLD_EXPONENT - 1) * slopes / pressures[is_low]
+            cold[is_low] = np.column_stack([temperatures, slopes, bends])
+        return tables
 
-    def boundary_derivatives(self, temperature: float) -> Derivatives:
-        rows = []
-        for edge in self._upper, self._lower:
-            (row,) = edge.derivatives(temperature)
-            if temperature < edge.low:
-                slope = min(max(edge.first_slopes[0], -_STEEPEST_PRESSURE), _STEEPEST_PRESSURE)
-                if row[0] > 0.999 * MAX_PRESSURE:
-                    slope = min(slope, 0.0)  # colder isotherms have two phases throughout the range
-                if edge is self._upper and slope > 0:
-                    # A straight line would fall into the region that heavy impurities open up.
-                    rate = slope / row[0]
-                    pressure = row[0] * math.exp(rate * (temperature - edge.low))
-                    row = [pressure, rate * pressure, rate**2 * pressure]
-                else:
-                    _straighten(row, slope, temperature - edge.low)
-            elif temperature >= edge.high and edge is self._lower:
-                _straighten(row, CRITICAL_SLOPE, temperature - edge.high)
-            rows.append(row)
-        return np.array(rows)
+    @all_at_once
+    def boundary_derivatives(self, temperatures: Array) -> Derivatives:
+        edges = self._upper, self._lower
+        tables = np.concatenate([edge.derivatives(temperatures) for edge in edges], axis=1)
+        for edge, rows in zip(edges, tables.transpose(1, 0, 2), strict=True):
+            (pressure,), distances = edge.first, temperatures - edge.low
+            slope = min(max(edge.first_slopes[0], -_STEEPEST_PRESSURE), _STEEPEST_PRESSURE)
+            if pressure > 0.999 * MAX_PRESSURE:
+                slope = min(slope, 0.0)  # colder isotherms have two phases throughout the range
+            if edge is self._upper and slope > 0:
+                # A straight line would fall into the region that heavy impurities open up.
+                rate, is_cold = slope / pressure, distances < 0
+                rows[is_cold] = (
+                    pressure * np.exp(rate * distances[is_cold, None]) * [1, rate, rate**2]
+                )
+            else:
+                _straighten(rows, distances, distances < 0, slope)
+        distances = temperatures - self._lower.high
+        _straighten(tables[:, 1], distances, distances >= 0, CRITICAL_SLOPE)
+        return tables
 
-    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
+    @all_at_once
+    def saturation_pressure_derivatives(self, temperatures: Array) -> Derivatives:
         """The upper edge, going on as the lower one does beyond the cricondentherm."""
-        return self.boundary_derivatives(temperature)[[int(temperature >= self._upper.high)]]
+        tables, is_warm = self.boundary_derivatives(temperatures), temperatures >= self._upper.high
+        return np.where(is_warm[:, None, None], tables[:, 1:], tables[:, :1])

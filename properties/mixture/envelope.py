@@ -5,12 +5,19 @@ from bisect import bisect
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline, PPoly
 from scipy.optimize import brentq
 
+from ..derivatives import Array, Numbers
 from .kernels import CONTRAST, DENSITY, PRESSURE, TEMPERATURE
-from .newton import Array
 from .tracing import MAX_PRESSURE
+
+
+def hermite(widths: Array, values: Array, left: Array, right: Array) -> Array:
+    """The falling coefficients of cubics between rows of values, with these slopes at the ends."""
+    widths = widths[:, None]
+    chord = np.diff(values, axis=0) / widths
+    cubic, square = (left + right - 2 * chord) / widths**2, (3 * chord - 2 * left - right) / widths
+    return np.array([cubic, square, left, values[:-1]])
 
 
 class Envelope:
@@ -24,9 +31,10 @@ class Envelope:
     ) -> None:
         self.freezing_temperature = freezing_temperature
         self._values, self.nodes = values, values[:, DENSITY]
-        self.spline = CubicHermiteSpline(self.nodes, values, slopes)
+        # By falling power, interval and measure.
+        self._series = hermite(np.diff(self.nodes), values, slopes[:-1], slopes[1:])
         self._knots = self.nodes.tolist()
-        self._cubics = self.spline.c[:, :, TEMPERATURE].T.tolist()
+        self._cubics = self._series[:, :, TEMPERATURE].T.tolist()
 
         def clearance(log_density: float) -> float:
             pressure, temperature = self.point(log_density)
@@ -40,10 +48,19 @@ class Envelope:
         self.cricondenbar, self.cricondentherm = self._highest(PRESSURE), self._highest(TEMPERATURE)
         self.critical = min([self.end, *(at[DENSITY] for at, _ in self.crossings(CONTRAST, 0))])
 
+    def spline(self, log_density: Numbers, is_slope: bool = False) -> Array:
+        """The measures, or their slopes, along a last axis."""
+        i = np.searchsorted(self.nodes[1:-1], log_density, side="right")
+        (a, b, c, d), x = self._series[:, i], (log_density - self.nodes[i])[..., None]
+        return (3 * a * x + 2 * b) * x + c if is_slope else ((a * x + b) * x + c) * x + d
+
     def _highest(self, measure: int) -> float:
-        turns = (
-            PPoly(self.spline.c[:, :, measure], self.nodes).derivative().roots(extrapolate=False)
-        )
+        a, b, c, _ = self._series[:, :, measure]
+        with np.errstate(all="ignore"):
+            # The root of the slope at which it falls, in the form that does not cancel.
+            root = np.sqrt(b * b - 3 * a * c)
+            x = np.where(b < 0, c / (root - b), -(b + root) / (3 * a))
+        turns = (self.nodes[:-1] + x)[np.abs(x / np.diff(self.nodes) - 0.5) < 0.5 + 1e-9]
         candidates = np.append(turns[(turns > self.start) & (turns < self.end)], self.end)
         return float(candidates[self.spline(candidates)[:, measure].argmax()])
 
@@ -77,7 +94,7 @@ class Envelope:
             brackets = [(i, 0.0, top - knots[i]), (i, top - knots[i], knots[i + 1] - knots[i])]
         found = []
         for i, low, high in brackets:
-            cubics = self.spline.c[:, i]
+            cubics = self._series[:, i]
             cubic = (*cubics[:3, measure].tolist(), cubics[3, measure] - value)
             left, right = _horner(low, *cubic), _horner(high, *cubic)
             if left * right <= 0:

@@ -20,11 +20,12 @@ from .newton import Array, Given, Newton, Phase, Split, follow
 from .tracing import MAX_PRESSURE
 
 MAX_TEMPERATURE = 1100.0
+MAX_DENSITY = 45e3  # mol/m³
 
 _LOG_HOTTEST = math.log(MAX_TEMPERATURE) + 1e-12
 # No state is solid above 240 K, within the range of pressure.
 _LOG_THAWED = math.log(240)
-_LOG_DENSEST = math.log(45e3)
+_LOG_DENSEST = math.log(MAX_DENSITY)
 # In ln T. Further outside the envelope than its spline can be wrong, no split is looked for.
 _CLEAR = 3e-8
 # In ln T, 1 mK. This far inside, one phase stands in where two cannot be told apart.
@@ -58,14 +59,20 @@ class Flash:
         self._liquid = Phase(math.log(280), math.log(22000))
         self._last: Phase | Split = self._liquid
 
-    def at(self, pressure: float, kind: int, target: float) -> Phase | Split:
-        """The equilibrium at which the measure `kind` equals `target`."""
+    def at(
+        self, pressure: float, kind: int, target: float, near: Phase | Split | None = None
+    ) -> Phase | Split:
+        """The equilibrium at which the measure `kind` equals `target`.
+
+        `near` is a start in place of the last state.
+        """
         check_pressure(pressure)
         if not math.isfinite(target):
             raise PropertyError(f"cannot evaluate a state at an enthalpy or entropy of {target}")
         if kind == TEMPERATURE:
             self._check_temperature(pressure, target)
-        found = self._near_last(pressure, kind, target) or self._search(pressure, kind, target)
+        found = self._from(near or self._last, pressure, kind, target)
+        found = found or self._search(pressure, kind, target)
         if not found and kind == TEMPERATURE:
             found = self._through_enthalpy(pressure, target)
         if not found:
@@ -126,14 +133,13 @@ class Flash:
         # At the critical point and the cricondentherm the equations are singular.
         return math.exp((found.measures if found and is_same else near)[PRESSURE])
 
-    def _near_last(self, pressure: float, kind: int, target: float) -> Phase | Split | None:
-        last = self._last
-        if isinstance(last, Phase):
-            return self._phase(last, pressure, kind, target, -_CLEAR)
-        if kind == ENTHALPY:
-            last = self._newton.extrapolated(last, pressure, target)
+    def _from(
+        self, start: Phase | Split, pressure: float, kind: int, target: float
+    ) -> Phase | Split | None:
+        if isinstance(start, Phase):
+            return self._phase(start, pressure, kind, target, -_CLEAR)
         given = (PRESSURE, math.log(pressure)), (kind, target)
-        found = self._newton.split(last, *given, steps=8, is_hasty=kind == ENTHALPY)
+        found = self._newton.split(start, *given, steps=8, is_hasty=kind == ENTHALPY)
         return found if found and self._is_inside(found) else None
 
     def _phase(

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from ..anchors import HEADER, IS_SPLIT, PHASES, POINT, RHO, STATE, Region, T, X, predicted
+from ..base import BOILING_BAND, BaseFluid
 from ..coverage import has_glide
-from ..derivatives import Compiled, Derivatives, one_by_one
+from ..derivatives import Array, Compiled, Derivatives, Mask, Numbers, one_by_one
 from ..errors import PropertyError
-from ..model import PhaseEnvelope, Point, Portion, State, check_vapor_fraction, state_of
-from ..pure.derivatives import BOILING_BAND
+from ..model import PhaseEnvelope, Point, check_vapor_fraction
 from ..pure.span_wagner import SpanWagner
-from ..pure.thermal import lever, logarithm
 from .cache import cached
 from .edges import Edges
 from .envelope import Envelope
 from .equation import molar_mass
-from .flash import Flash
+from .flash import MAX_DENSITY, MAX_TEMPERATURE, Flash
 from .kernels import (
     ENTHALPY,
     ENTHALPY_UNIT,
@@ -29,15 +29,12 @@ from .kernels import (
     TEMPERATURE,
     thermal_kernel,
 )
-from .newton import ENTHALPY_ROW, FRACTION_ROW, Array, Newton, Phase, Split
+from .newton import ENTHALPY_ROW, FRACTION_ROW, Newton, Phase, Split
 from .tracing import MAX_PRESSURE, trace
 
 
-class MixtureFluid:
-    """Implements `FluidModel`, for the mole fractions that `dry_fractions` gives.
-
-    Two phases mix homogeneously: 1/μ = x/μ_v + (1 − x)/μ_l, each phase with its own composition.
-    """
+class MixtureFluid(BaseFluid):
+    """Implements `FluidModel`, for the mole fractions that `dry_fractions` gives."""
 
     def __init__(self, fractions: Mapping[str, float], model: str) -> None:
         self._arguments = dict(fractions), model
@@ -48,57 +45,18 @@ class MixtureFluid:
         tables = {name: np.array(rows) for name, rows in traced.items()}
         self._envelope = envelope = Envelope(tables["values"], tables["slopes"], freezing)
         self._flash = Flash(newton, envelope, tables["seeds"], tables["seed_measures"], freezing)
-        # Several properties of one state are often asked for in turn.
-        self._solved = lru_cache(maxsize=1024)(self._solve)
         self._at_vapor_fraction = lru_cache(maxsize=64)(self._find_vapor_fraction)
-        self.molar_mass = molar_mass(model, fractions)
         self.max_pressure, self._has_glide = MAX_PRESSURE, has_glide(fractions)
         self.triple_pressure = self._co2.triple.pressure
         self.critical_pressure, self.critical_temperature = envelope.point(envelope.critical)
         self.cricondenbar = envelope.point(envelope.cricondenbar)[0]
+        super().__init__(fractions, [molar_mass(model, {name: 1.0}) for name in fractions])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments
 
-    @cached_property
-    def _edges(self) -> Edges:
-        return Edges(self._envelope)
-
-    @property
-    def memory(self) -> Any:
-        return None
-
-    @memory.setter
-    def memory(self, memory: Any) -> None:
-        self.forget()
-
-    def states(self, pressures: Array, enthalpies: Array) -> list[State]:
-        return list(map(self.state, map(float, pressures), map(float, enthalpies)))
-
-    def forget(self) -> None:
-        self._flash.forget()
-        self._solved.cache_clear()
-        self._at_vapor_fraction.cache_clear()
-
-    def state(self, pressure: float, enthalpy: float) -> State:
-        found, derivatives = self._solved(float(pressure), float(enthalpy))
-        return state_of(self, pressure, enthalpy, derivatives, isinstance(found, Split))
-
-    def phases(self, pressure: float, enthalpy: float) -> list[Portion]:
-        found = self._solved(float(pressure), float(enthalpy))[0]
-        feed, model = self._arguments
-        if isinstance(found, Phase):
-            return [Portion(1.0, math.exp(found.log_density) * self.molar_mass, dict(feed))]
-        vapor, portions = min(max(float(found.vapor_fraction), 0.0), 1.0), []
-        concentrations = np.exp(found.unknowns[1:-1]).reshape(2, -1).tolist()
-        for by_mass, each in zip((1 - vapor, vapor), concentrations, strict=True):
-            fractions = {name: c / sum(each) for name, c in zip(feed, each, strict=True)}
-            mass = molar_mass(model, fractions)
-            portions.append(Portion(by_mass * self.molar_mass / mass, sum(each) * mass, fractions))
-        return portions
-
     def enthalpy_from_temperature(self, pressure: float, temperature: float) -> float:
-        found = self._at_temperature(pressure, temperature)
+        found = self._flash_at_temperature(pressure, temperature)
         return self._flash.measure(found, ENTHALPY) * ENTHALPY_UNIT
 
     def enthalpy_from_entropy(self, pressure: float, entropy: float) -> float:
@@ -139,72 +97,124 @@ class MixtureFluid:
         )
 
     @one_by_one
-    def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
-        return self._solved(float(pressure), float(enthalpy))[1].copy()
-
-    def _solve(self, pressure: float, enthalpy: float) -> tuple[Phase | Split, Derivatives]:
-        found = self._flash.at(pressure, ENTHALPY, enthalpy / ENTHALPY_UNIT)
-        return found, self._derivatives_of(found)
-
-    @one_by_one
-    def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
-        (found, derivatives), n = self._solved(float(pressure), float(enthalpy)), self._newton.size
-        if isinstance(found, Phase):
-            logs = logarithm(derivatives[:2])[[0, *[1] * n]]
-            logs[1:, 0] = found.log_density + np.log(self._newton.feed)
-            return self._thermal(*logs.ravel())
-        logs = self._newton.unknown_derivatives(found)
-        liquid, vapor = (self._thermal(*logs[0], *logs[i : i + n].ravel()) for i in (1, 1 + n))
-        return lever(liquid, vapor, logs[-1])
-
-    @cached_property
-    def _thermal(self) -> Compiled:
-        fractions, model = self._arguments
-        return Compiled(thermal_kernel(model, tuple(fractions)))
-
-    @one_by_one
-    def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
-        if (ramp := self._ramp(pressure, temperature)) is not None:
-            return ramp
-        found = self._at_temperature(pressure, temperature)
-        _, t_p, t_h, t_pp, t_ph, t_hh = self._derivatives_of(found)[0].tolist()
-        # Differentiate T(p, h(p, T)) = T twice.
-        h_p, h_t = -t_p / t_h, 1 / t_h
-        h_pp = -(t_pp + 2 * t_ph * h_p + t_hh * h_p**2) * h_t
-        h_pt, h_tt = -(t_ph + t_hh * h_p) * h_t**2, -t_hh * h_t**3
-        enthalpy = self._flash.measure(found, ENTHALPY) * ENTHALPY_UNIT
-        return np.array([[enthalpy, h_p, h_t, h_pp, h_pt, h_tt]])
-
-    @one_by_one
     def enthalpy_at_vapor_fraction_derivatives(
         self, pressure: float, vapor_fraction: float
     ) -> Derivatives:
-        found = self._at_vapor_fraction(pressure, vapor_fraction)
-        return self._newton.split_derivatives(found, FRACTION_ROW, FRACTION, 1.0)[[ENTHALPY_ROW]]
+        splits = _stacked([self._at_vapor_fraction(pressure, vapor_fraction)])
+        return self._newton.split_derivatives(splits, FRACTION_ROW, FRACTION, 1.0)[
+            0, [ENTHALPY_ROW]
+        ]
 
-    @one_by_one
-    def saturation_derivatives(self, pressure: float) -> Derivatives:
+    def saturation_derivatives(self, pressure: Numbers) -> Derivatives:
         return self._edges.saturation_derivatives(pressure)
 
-    @one_by_one
-    def boundary_derivatives(self, temperature: float) -> Derivatives:
+    def boundary_derivatives(self, temperature: Numbers) -> Derivatives:
         return self._edges.boundary_derivatives(temperature)
 
-    @one_by_one
-    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
+    def saturation_pressure_derivatives(self, temperature: Numbers) -> Derivatives:
         return self._edges.saturation_pressure_derivatives(temperature)
 
-    def _derivatives_of(self, found: Phase | Split) -> Derivatives:
-        if isinstance(found, Split):
-            derivatives = self._newton.split_derivatives(
-                found, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT
-            )
-            return derivatives[:ENTHALPY_ROW]
-        derivatives = self._newton.phase_derivatives(found)
-        derivatives[FRACTION_ROW, 0] = found.log_density < self._envelope.critical
-        return derivatives
+    def _drop_caches(self) -> None:
+        super()._drop_caches()
+        self._flash.forget()
+        self._at_vapor_fraction.cache_clear()
 
-    def _at_temperature(self, pressure: float, temperature: float) -> Phase | Split:
+    def _make_region(self) -> Region:
+        envelope = self._envelope
+        numbers = np.arange(len(envelope.nodes))
+        logs = np.interp(np.arange(4 * numbers[-1] + 1) / 4, numbers, envelope.nodes)
+        return Region(
+            np.exp(logs) * self.molar_mass,
+            np.exp(envelope.spline(logs)[:, TEMPERATURE]),
+            (self.critical_temperature, math.exp(envelope.critical) * self.molar_mass),
+            (MAX_PRESSURE, MAX_TEMPERATURE, MAX_DENSITY * self.molar_mass),
+            self.triple_pressure,
+            self.freezing_temperature,
+        )
+
+    def _one_phase(self, states: Array) -> Array:
+        return self._phase_records(np.log(states / (1.0, self.molar_mass)))
+
+    def _two_phases(self, points: Array, starts: Array) -> tuple[Mask, Array]:
+        is_split = starts[:, HEADER, IS_SPLIT] > 0
+        splits = []
+        for i in np.flatnonzero(is_split).tolist():
+            found = self._equilibrium(*points[i].tolist(), starts[i])
+            is_split[i] = isinstance(found, Split)
+            if isinstance(found, Split):
+                splits.append(found)
+        records = self._split_records(splits) if splits else starts[:0]
+        records[:, HEADER, POINT] = points[is_split]
+        return is_split, records
+
+    def _flashed(self, pressure: float, enthalpy: float, near: Array | None) -> Array:
+        record = self._record_of(self._equilibrium(pressure, enthalpy, near))
+        record[HEADER, POINT] = pressure, enthalpy
+        return record
+
+    def _at_temperature(self, pressure: float, temperature: float) -> Array:
+        return self._record_of(self._flash_at_temperature(pressure, temperature))
+
+    def _boiling(self, pressure: float, temperature: float) -> Derivatives | None:
+        if self._has_glide or not self.triple_pressure < pressure < self.critical_pressure:
+            return None
+        saturation = self.saturation_derivatives(pressure)
+        cold, warm = saturation[:2, 0]
+        is_thin = warm - cold <= BOILING_BAND
+        return (
+            saturation if is_thin and abs(temperature - (cold + warm) / 2) < BOILING_BAND else None
+        )
+
+    def _thermal_of_stream(self, logs: Derivatives) -> Derivatives:
+        return self._newton.each("stream_thermal", logs.reshape(len(logs), -1))
+
+    def _thermal_of_phase(self, logs: Derivatives) -> Derivatives:
+        return self._thermal_kernel.each(logs.reshape(len(logs), -1))
+
+    @cached_property
+    def _thermal_kernel(self) -> Compiled:
+        fractions, model = self._arguments
+        return Compiled(thermal_kernel(model, tuple(fractions)))
+
+    @cached_property
+    def _edges(self) -> Edges:
+        return Edges(self._envelope)
+
+    def _equilibrium(self, pressure: float, enthalpy: float, near: Array | None) -> Phase | Split:
+        start: Phase | Split | None = None
+        if near is not None and near[HEADER, IS_SPLIT]:
+            values = predicted(near, pressure, enthalpy)
+            start = self._newton.at(np.array([math.log(values[T]), *values[PHASES:], values[X]]))
+        elif near is not None:
+            values = predicted(near[: RHO + 1], pressure, enthalpy)
+            start = Phase(math.log(values[T]), math.log(values[RHO] / self.molar_mass))
+        return self._flash.at(pressure, ENTHALPY, enthalpy / ENTHALPY_UNIT, start)
+
+    def _record_of(self, found: Phase | Split) -> Array:
+        if isinstance(found, Split):
+            return self._split_records([found])[0]
+        record = np.zeros((self._rows, 6))
+        record[:PHASES] = self._phase_records(np.array([found]))[0]
+        return record
+
+    def _phase_records(self, logs: Array) -> Array:
+        records = self._newton.each("one_phase_record", logs)
+        records[:, X, 0] = logs[:, 1] < self._envelope.critical
+        return records
+
+    def _split_records(self, splits: list[Split]) -> Array:
+        """Their headers lack the pressure."""
+        stack = _stacked(splits)
+        tables = self._newton.split_derivatives(stack, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
+        records = np.zeros((len(splits), self._rows, 6))
+        records[:, HEADER, 1], records[:, HEADER, IS_SPLIT] = tables[:, ENTHALPY_ROW, 0], 1
+        records[:, STATE], records[:, PHASES:] = (
+            tables[:, :ENTHALPY_ROW],
+            tables[:, ENTHALPY_ROW + 1 :],
+        )
+        return records
+
+    def _flash_at_temperature(self, pressure: float, temperature: float) -> Phase | Split:
         if math.isnan(temperature):
             raise PropertyError("cannot evaluate a state at a temperature of nan")
         return self._flash.at(pressure, TEMPERATURE, math.log(min(max(temperature, 1.0), 1e4)))
@@ -220,25 +230,6 @@ class MixtureFluid:
             )
         return found
 
-    def _ramp(self, pressure: float, temperature: float) -> Derivatives | None:
-        """h(p, T) across a band too thin for the solver, as a pure fluid has it."""
-        if self._has_glide:
-            return None
-        cold, warm, bubble, dew = self.saturation_derivatives(pressure)
-        middle = (cold + warm) / 2
-        if (
-            not self.triple_pressure < pressure < self.critical_pressure
-            or warm[0] - cold[0] > BOILING_BAND
-            or abs(temperature - middle[0]) >= BOILING_BAND
-        ):
-            return None
-        x_t = 1 / (2 * BOILING_BAND)
-        x, x_p, x_pp = 0.5 + (temperature - middle[0]) * x_t, -middle[1] * x_t, -middle[2] * x_t
-        h, h_p, h_pp = bubble + x * (dew - bubble)
-        heat, heat_p, _ = dew - bubble
-        h_pp += 2 * x_p * heat_p + x_pp * heat
-        return np.array([[h, h_p + x_p * heat, x_t * heat, h_pp, x_t * heat_p, 0.0]])
-
     def _on_isotherm(self, temperature: float, kind: str) -> Array:
         envelope = self._envelope
         end, top = envelope.end if kind == "bubble" else envelope.start, envelope.cricondentherm
@@ -251,3 +242,7 @@ class MixtureFluid:
         crossings = envelope.crossings(TEMPERATURE, math.log(temperature))
         wanted = [at for at, rising in crossings if rising == (kind == "dew")]
         return wanted[0] if wanted else envelope.spline(top)
+
+
+def _stacked(splits: list[Split]) -> Split:
+    return Split(*map(np.array, zip(*splits, strict=True)))

@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv
 
-from ..derivatives import Compiled, Derivatives
+from ..derivatives import Array, Compiled, Derivatives
 from .kernels import (
     CONTRAST,
     DENSITY,
@@ -20,17 +19,18 @@ from .kernels import (
     MEASURES,
     PRESSURE,
     TEMPERATURE,
-    kernels,
+    kernel,
 )
 
-Array = NDArray[np.float64]
 # One of the measures of kernels.py, and its value.
 Given = tuple[int, float]
 Found = TypeVar("Found")
 
-# Rows of `Kernels.two_phase_curvature`, and the measure behind each; the viscosity has none.
+# Rows of the curvature kernel, and the measure behind each; the viscosity has none.
 _VISCOSITY_ROW, FRACTION_ROW, ENTHALPY_ROW, _PRESSURE_ROW = 3, 4, 5, 6
 _MEASURE_OF_ROW = np.array([TEMPERATURE, DENSITY, ENTROPY, 0, FRACTION, ENTHALPY])
+_UNIT_OF_ROW = np.array([[1], [1], [ENTROPY_UNIT], [1], [1], [ENTHALPY_UNIT]])
+_IDENTITY = np.eye(2)
 
 # Below this contrast, rounding cannot tell two phases from one.
 _LEAST_CONTRAST = 1e-3
@@ -48,7 +48,7 @@ class Phase(NamedTuple):
 
 
 class Split(NamedTuple):
-    """Two phases in equilibrium, with the output of `Kernels.two_phase` there."""
+    """Two phases in equilibrium, with the output of the two-phase kernel there."""
 
     unknowns: Array
     table: Array
@@ -88,29 +88,39 @@ class Newton:
 
     def __init__(self, model: str, fractions: Mapping[str, float]) -> None:
         self.size = n = len(fractions)
-        self._functions = list(map(Compiled, kernels(model, tuple(fractions))))
-        self._one, self._one_derivatives, self._two, self._curvature = self._functions
-        self.set_feed(np.array(list(fractions.values())))
+        self._model, self._formulas = model, tuple(fractions)
+        self._loaded: dict[str, Compiled] = {}
+        self.feed = np.array(list(fractions.values()))
         self._rows = np.array([0, 0, *range(MEASURES, MEASURES + 2 * n)])
         self._weights = np.array([10.0, *[1.0] * (2 * n), 2.0])
-        self._expansion: tuple[Split, Array, Array] | None = None
 
     def set_feed(self, fractions: Array) -> None:
         self.feed = fractions
-        for function in self._functions:
+        for function in self._loaded.values():
             function.input[0, -self.size :] = fractions
+
+    def _kernel(self, name: str) -> Compiled:
+        """With the feed in place."""
+        if name not in self._loaded:
+            self._loaded[name] = Compiled(kernel(name, self._model, self._formulas))
+            self.set_feed(self.feed)
+        return self._loaded[name]
+
+    def each(self, name: str, rows: Array) -> Array:
+        """A kernel's output for each row of what precedes the feed in its input."""
+        inputs = np.empty((len(rows), rows.shape[1] + self.size))
+        inputs[:, : -self.size], inputs[:, -self.size :] = rows, self.feed
+        return self._kernel(name).each(inputs)
 
     def evaluate(self, phase: Phase) -> list[list[float]]:
         """p, and the measures from h to ln ρ, each with its derivatives in ln T and ln ρ."""
-        inputs = self._one.input
-        inputs[0, 0], inputs[0, 1] = phase
-        self._one.run()
-        return self._one.output.tolist()
+        return self.each("one_phase", np.array([phase]))[0].tolist()
 
     def phase(self, start: Phase, pressure: float, kind: int, target: float) -> Phase | None:
         """A mechanically stable root near `start`."""
         log_temperature, log_density = start
-        inputs, run, output = self._one.input, self._one.run, self._one.output
+        one = self._kernel("one_phase")
+        inputs, run, output = one.input, one.run, one.output
         for _ in range(16):
             inputs[0, 0], inputs[0, 1] = log_temperature, log_density
             run()
@@ -131,17 +141,12 @@ class Newton:
                 return Phase(log_temperature, log_density)
         return None
 
-    def phase_derivatives(self, phase: Phase) -> Derivatives:
-        inputs = self._one_derivatives.input
-        inputs[0, 0], inputs[0, 1] = phase
-        self._one_derivatives.run()
-        return self._one_derivatives.output.copy()
-
     def at(self, unknowns: Array) -> Split:
         """Two phases as they are given, in equilibrium or not."""
-        self._two.input[0, : len(unknowns)] = unknowns
-        self._two.run()
-        return Split(unknowns, self._two.output.copy())
+        two = self._kernel("two_phase")
+        two.input[0, : len(unknowns)] = unknowns
+        two.run()
+        return Split(unknowns, two.output.copy())
 
     def split(
         self, start: Split, first: Given, second: Given, steps: int = 16, is_hasty: bool = False
@@ -171,27 +176,6 @@ class Newton:
             found = self.at(found.unknowns - (step if size < 1 else step / size))
         return None
 
-    def extrapolated(self, split: Split, pressure: float, enthalpy: float) -> Split:
-        """A start for a state nearby: to second order, if `split_derivatives` last saw this one."""
-        if not self._expansion or self._expansion[0] is not split:
-            return split
-        _, inverse, conditions = self._expansion
-        log_pressure, last = split.table[:2, 0].tolist()
-        dp, dh = pressure - math.exp(log_pressure), (enthalpy - last) * ENTHALPY_UNIT
-        change = conditions @ (-dp * dp / 2, -dp * dh, -dh * dh / 2)
-        change[0] += dp
-        change[1] += dh
-        step = inverse @ change
-        return self.at(split.unknowns + step) if 1e-22 < step @ step < 0.25 else split
-
-    def unknown_derivatives(self, split: Split) -> Derivatives:
-        """The derivatives of the unknowns in (p, h)."""
-        if not self._expansion or self._expansion[0] is not split:
-            self.split_derivatives(split, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
-        assert self._expansion is not None
-        _, inverse, conditions = self._expansion
-        return np.column_stack([split.unknowns, inverse[:, :2], -inverse @ conditions])
-
     def march(self, start: Split, first: Given, second: Given) -> Split | None:
         """As `split`, but from afar: along the straight line in the two measures."""
 
@@ -210,38 +194,38 @@ class Newton:
         system = split.table[self._rows, 1:]
         return np.linalg.solve(system, np.eye(len(system))[0])
 
-    def split_derivatives(self, split: Split, row: int, measure: int, unit: float) -> Derivatives:
-        """Derivatives of `STATE_ROWS` and h, in p and the given row, which is `unit` × `measure`.
+    def split_derivatives(self, splits: Split, row: int, measure: int, unit: float) -> Derivatives:
+        """For a stack of splits, derivatives in p and the given row, which is `unit` × `measure`.
 
-        With the conditions F(u) = (p, y, 0), the unknowns' derivatives follow from
-        F′ u_a = e_a and F′ u_ab = −F″(u_a, u_b). One round of iterative refinement makes up
-        for a table whose gradients lag.
+        They are those of `STATE_ROWS`, h and the ln concentrations. With the conditions
+        F(u) = (p, y, 0), the unknowns' derivatives follow from F′ u_a = e_a and
+        F′ u_ab = −F″(u_a, u_b). One round of iterative refinement makes up for a table whose
+        gradients lag.
         """
-        rows, count = self._rows, len(split.unknowns)
-        rows[0], rows[1] = PRESSURE, measure
-        system = split.table.take(rows, axis=0)[:, 1:]
-        system[0] *= math.exp(split.table[PRESSURE, 0])
-        system[1] *= unit
-        inverse = dgesv(system, np.eye(count))[2]
-        inputs = self._curvature.input[0]
-        inputs[:count] = split.unknowns
-        inputs[count : 3 * count] = inverse[:, :2].T.ravel()
-        self._curvature.run()
-        output = self._curvature.output[0]
-        values, along = output[:_PRESSURE_ROW], output[_PRESSURE_ROW + count :].reshape(-1, 5)
-        gradients = split.table.take(_MEASURE_OF_ROW, axis=0)[:, 1:]
-        gradients[_VISCOSITY_ROW] = output[_PRESSURE_ROW : _PRESSURE_ROW + count]
-        scales = [[values[0]], [values[1]], [ENTROPY_UNIT], [1.0], [1.0], [ENTHALPY_UNIT]]
-        sensitivity = gradients @ inverse * scales
-        conditions = along[_PRESSURE_ROW - 1 :].copy()
-        conditions[0], conditions[1] = along[_PRESSURE_ROW], along[row]
-        conditions[0, 0] -= 1
-        conditions[1, 1] -= 1
-        if measure == ENTHALPY:
-            self._expansion = split, inverse, conditions[:, 2:]
-        derivatives = np.empty((_PRESSURE_ROW, 6))
-        derivatives[:, 0] = values
-        derivatives[:, 1:] = along[:_PRESSURE_ROW] - sensitivity @ conditions
+        unknowns, table = splits
+        n, count = unknowns.shape
+        self._rows[:2] = PRESSURE, measure
+        system = table[:, self._rows, 1:]
+        system[:, 0] *= np.exp(table[:, PRESSURE, :1])
+        system[:, 1] *= unit
+        inverse = np.linalg.inv(system)
+        inputs = np.concatenate([unknowns, inverse[..., 0], inverse[..., 1]], axis=1)
+        output = self.each("two_phase_curvature", inputs)[:, 0]
+        values, along = (
+            output[:, :_PRESSURE_ROW],
+            output[:, _PRESSURE_ROW + count :].reshape(n, -1, 5),
+        )
+        gradients = table[:, _MEASURE_OF_ROW, 1:] * _UNIT_OF_ROW
+        gradients[:, :2] *= values[:, :2, None]
+        gradients[:, _VISCOSITY_ROW] = output[:, _PRESSURE_ROW : _PRESSURE_ROW + count]
+        conditions = along[:, [_PRESSURE_ROW, row, *range(_PRESSURE_ROW + 1, along.shape[1])]]
+        conditions[:, :2, :2] -= _IDENTITY
+        corrections = inverse @ conditions
+        derivatives = np.empty((n, _PRESSURE_ROW + count - 2, 6))
+        states, logs = derivatives[:, :_PRESSURE_ROW], derivatives[:, _PRESSURE_ROW:]
+        states[..., 0], states[..., 1:] = values, along[:, :_PRESSURE_ROW] - gradients @ corrections
+        logs[..., 0], logs[..., 1:] = unknowns[:, 1:-1], -corrections[:, 1:-1]
+        logs[..., 1:3] += inverse[:, 1:-1, :2]
         return derivatives
 
 

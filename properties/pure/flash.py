@@ -21,6 +21,8 @@ MIN_PRESSURE = 1.0
 _CRITICAL_GAP = 1e-9
 _NEWTON_STEPS = 20
 _NEWTON_TOLERANCE = 1e-12
+_DENSITY_TOLERANCE = 1e-14
+_MILD = 320.0  # K: no isobar boils here
 
 
 class Phase(NamedTuple):
@@ -85,6 +87,18 @@ class Flash:
             # Cold gas is nearly ideal, and the equation is not to be trusted at higher densities.
             dense = 1.2 * pressure / (self.equation.reducing.gas_constant * temperature)
 
+        # Newton's method nearly always does, from the ideal gas or the saturated liquid.
+        ideal = pressure / (self.equation.reducing.gas_constant * temperature)
+        density = min(ideal, self.equation.triple.liquid_density)
+        for _ in range(_NEWTON_STEPS // 2):
+            phase = self.phase(min(max(density, light), dense), temperature)
+            stiffness = response(self.equation.reducing, *phase[:3])[0]
+            if not stiffness > 0:
+                break
+            density = phase.density + (pressure - phase.values[PRESSURE]) / stiffness
+            if abs(density / phase.density - 1) < _DENSITY_TOLERANCE:
+                return phase
+
         def excess(density: float) -> float:
             return self.phase(density, temperature).values[PRESSURE] - pressure
 
@@ -95,8 +109,13 @@ class Flash:
             return self.phase(dense, temperature)
         return self.phase(brentq(excess, light, dense, xtol=1e-18, maxiter=300), temperature)
 
-    def at(self, pressure: float, quantity: int, target: float) -> Phase | Split:
-        """The equilibrium at which `quantity`, ENTHALPY or ENTROPY, equals `target`."""
+    def at(
+        self, pressure: float, quantity: int, target: float, near: tuple[float, float] | None = None
+    ) -> Phase | Split:
+        """The equilibrium at which `quantity`, ENTHALPY or ENTROPY, equals `target`.
+
+        `near` is a density and a temperature to start from, in place of the last state.
+        """
         self._check_pressure(pressure)
         if not math.isfinite(target):
             raise PropertyError(f"cannot evaluate a state at an enthalpy or entropy of {target}")
@@ -107,6 +126,8 @@ class Flash:
             if low <= target <= high:
                 return Split(liquid, vapor, (target - low) / (high - low))
             boundary = liquid if target < low else vapor
+        if near:
+            self._last = self.phase(*near)
         for start in self._starts(pressure, quantity, target, boundary):
             found = self._newton(start, pressure, quantity, target)
             if found and self._is_stable(found, pressure):
@@ -119,10 +140,13 @@ class Flash:
     ) -> Iterator[Phase]:
         """Starting points, from the cheapest to the surest."""
         critical, last = self.equation.critical.liquid_density, self._last
-        if last and (not boundary or (last.density > critical) == (boundary.density > critical)):
+        is_gas = boundary.density <= critical if boundary else pressure < self.top_of_dome
+        if last and (pressure >= self.top_of_dome or (last.density <= critical) == is_gas):
             yield last
         if boundary:
             yield boundary
+        elif self.equation.freezing_temperature(max(pressure, self.top_of_dome)) < _MILD:
+            yield self.at_temperature(pressure, _MILD)
 
         def excess(temperature: float) -> float:
             return self.at_temperature(pressure, temperature).values[quantity] - target

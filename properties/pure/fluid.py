@@ -1,34 +1,30 @@
 """A pure fluid on any Helmholtz equation of state."""
 
-import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..derivatives import Array, Compiled, Derivatives, one_by_one
+from ..anchors import HEADER, IS_SPLIT, PHASES, POINT, RHO, Region, T, X, predicted
+from ..base import BOILING_BAND, BaseFluid
+from ..derivatives import Array, Compiled, Derivatives, Mask, Numbers, one_by_one
 from ..errors import PropertyError
-from ..model import PhaseEnvelope, Point, Portion, State, check_vapor_fraction, state_of
-from .derivatives import BOILING_BAND, derivative_functions
-from .flash import ENTHALPY, ENTROPY, Flash, Phase, Split
+from ..model import PhaseEnvelope, Point, check_vapor_fraction
+from . import derivatives
+from .flash import ENTHALPY, ENTROPY, Flash, Phase
 from .helmholtz import HelmholtzEquation
-from .thermal import lever, logarithm
+from .line import LineTable
 
 # The saturation derivatives go on from this fraction of the critical pressure (7 Pa below it).
 _END_OF_LINE = 1 - 1e-6
-_RECENT = 4096
+_SATURATION_ROWS = [0, 0, 1, 2]
+# Within this vapour fraction of the dome's edge, the exact line decides which side a state is on.
+_EDGE = 1e-8
 
 
-def _inputs(*phases: Phase) -> list[float]:
-    numbers: list[float] = []
-    for density, temperature, derivatives, _ in phases:
-        numbers += (density, temperature, *derivatives)
-    return numbers
-
-
-class PureFluid:
-    """Implements `FluidModel`. Two phases mix homogeneously: 1/μ = x/μ_v + (1 − x)/μ_l.
+class PureFluid(BaseFluid):
+    """Implements `FluidModel`.
 
     `thermal_function` is called at most once. What it returns leads from the derivatives of ln T
     and ln ρ in mol/m³ to those of `THERMAL_ROWS`.
@@ -36,52 +32,15 @@ class PureFluid:
 
     def __init__(self, equation: HelmholtzEquation, thermal_function: Callable[[], Any]) -> None:
         self._equation, self._thermal_function = equation, thermal_function
-        self._flash = Flash(equation)
-        self.molar_mass = equation.molar_mass
         self.critical_pressure = self.cricondenbar = equation.critical.pressure
         self.critical_temperature = equation.critical.temperature
         self.triple_pressure = equation.triple.pressure
         self.max_pressure = equation.max_pressure
-        functions = derivative_functions(equation.reducing, equation.viscosity)
-        self._one_phase = Compiled(functions.one_phase)
-        self._two_phase = Compiled(functions.two_phase)
-        self._enthalpy = Compiled(functions.enthalpy)
-        self._saturation = Compiled(functions.saturation)
-        self._coexisting = Compiled(functions.coexisting)
-        self._boiling = Compiled(functions.boiling)
-        # A solution's states are asked for again by its checks, its limits and its profiles.
-        self._recent_derivatives = lru_cache(_RECENT)(self._solved)
-        self._at_temperature = lru_cache(_RECENT)(self._flash.at_temperature)
+        self._alpha = Compiled(equation.alpha)
+        super().__init__({"CO2": 1.0}, [equation.molar_mass])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._equation, self._thermal_function)
-
-    @property
-    def memory(self) -> Any:
-        return None
-
-    @memory.setter
-    def memory(self, memory: Any) -> None:
-        self.forget()
-
-    def states(self, pressures: Array, enthalpies: Array) -> list[State]:
-        return list(map(self.state, map(float, pressures), map(float, enthalpies)))
-
-    def forget(self) -> None:
-        self._flash = Flash(self._equation)
-        self._recent_derivatives.cache_clear()
-        self._at_temperature.cache_clear()
-
-    def state(self, pressure: float, enthalpy: float) -> State:
-        found, derivatives = self._recent_derivatives(pressure, enthalpy)
-        return state_of(self, pressure, enthalpy, derivatives, isinstance(found, Split))
-
-    def phases(self, pressure: float, enthalpy: float) -> list[Portion]:
-        found = self._flash.at(pressure, ENTHALPY, enthalpy)
-        if isinstance(found, Phase):
-            return [Portion(1.0, found.density, {"CO2": 1.0})]
-        pairs = (1 - found.vapor_fraction, found.liquid), (found.vapor_fraction, found.vapor)
-        return [Portion(share, phase.density, {"CO2": 1.0}) for share, phase in pairs]
 
     def enthalpy_from_temperature(self, pressure: float, temperature: float) -> float:
         return self._flash.at_temperature(pressure, temperature).values[ENTHALPY]
@@ -121,36 +80,6 @@ class PureFluid:
         return self._equation.thermal_conductivity(density, temperature)
 
     @one_by_one
-    def state_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
-        return self._recent_derivatives(pressure, enthalpy)[1]
-
-    @one_by_one
-    def thermal_derivatives(self, pressure: float, enthalpy: float) -> Derivatives:
-        found, derivatives = self._recent_derivatives(pressure, enthalpy)
-        if isinstance(found, Phase):
-            return self._thermal_of(logarithm(derivatives[:2]))
-        line = np.zeros((3, 6))
-        line[:, [0, 1, 3]] = self._coexisting(*_inputs(found.liquid, found.vapor))
-        logs = logarithm(line) * [[1], [-1], [-1]]
-        return lever(self._thermal_of(logs[[0, 1]]), self._thermal_of(logs[[0, 2]]), derivatives[4])
-
-    @cached_property
-    def _thermal(self) -> Compiled:
-        return Compiled(self._thermal_function())
-
-    def _thermal_of(self, logs: Derivatives) -> Derivatives:
-        """Of one phase, from the derivatives of ln T and ln ρ in kg/m³."""
-        logs[1, 0] -= math.log(self.molar_mass)
-        return self._thermal(*logs.ravel())
-
-    @one_by_one
-    def enthalpy_derivatives(self, pressure: float, temperature: float) -> Derivatives:
-        pair = self._flash.saturated(pressure)
-        if pair and abs(temperature - pair[0].temperature) < BOILING_BAND:
-            return self._boiling(*_inputs(*pair), temperature)
-        return self._enthalpy(*_inputs(self._at_temperature(pressure, temperature)))
-
-    @one_by_one
     def enthalpy_at_vapor_fraction_derivatives(
         self, pressure: float, vapor_fraction: float
     ) -> Derivatives:
@@ -159,40 +88,134 @@ class PureFluid:
         heat, heat_p, _ = dew - bubble
         return np.array([[h, h_p, heat, h_pp, heat_p, 0.0]])
 
-    @one_by_one
-    def boundary_derivatives(self, temperature: float) -> Derivatives:
-        derivatives = np.repeat(self.saturation_pressure_derivatives(temperature), 2, axis=0)
-        if temperature >= self.critical_temperature:
-            derivatives[0] = self.critical_pressure, 0.0, 0.0
-        return derivatives
+    def boundary_derivatives(self, temperature: Numbers) -> Derivatives:
+        tables = np.repeat(self.saturation_pressure_derivatives(temperature), 2, axis=-2)
+        is_above = np.asarray(temperature >= self.critical_temperature)
+        tables[..., 0, :][is_above] = self.critical_pressure, 0.0, 0.0
+        return tables
 
-    @one_by_one
-    def saturation_derivatives(self, pressure: float) -> Derivatives:
+    def saturation_derivatives(self, pressure: Numbers) -> Derivatives:
         """Beyond the line's ends the temperature goes on straight, and the enthalpies stay."""
-        end = min(max(pressure, self.triple_pressure), self.critical_pressure * _END_OF_LINE)
-        pair = self._flash.saturated(end)
-        assert pair is not None
-        derivatives = self._saturation(*_inputs(*pair))
-        if end != pressure:
-            derivatives[:, 2] = derivatives[2:, 1] = 0
-            derivatives[:, 0] += derivatives[:, 1] * (pressure - end)
-        return derivatives
+        if np.isnan(pressure).any():
+            raise PropertyError("cannot evaluate the saturation line at a pressure of nan")
+        highest = self.critical_pressure * _END_OF_LINE
+        end = np.minimum(np.maximum(pressure, self.triple_pressure), highest)
+        line = self._line_table(end) if end.ndim else self._line(*self._saturated(float(end)))
+        tables, beyond = line[..., _SATURATION_ROWS, :], np.asarray(pressure - end)
+        if beyond.any():
+            tables[..., 2][beyond != 0] = tables[..., 2:, 1][beyond != 0] = 0
+            tables[..., 0] += tables[..., 1] * beyond[..., None]
+        return tables
 
-    @one_by_one
-    def saturation_pressure_derivatives(self, temperature: float) -> Derivatives:
+    def saturation_pressure_derivatives(self, temperature: Numbers) -> Derivatives:
         """The inverse of the saturation temperature, with the same straight continuations."""
-        end = min(max(temperature, self._equation.triple.temperature), self.critical_temperature)
-        pressure = self.bubble_pressure(end)
-        reached, slope, curvature = self.saturation_derivatives(pressure)[0].tolist()
-        if end != temperature:
-            return np.array([[pressure + (temperature - reached) / slope, 1 / slope, 0.0]])
-        return np.array([[pressure, 1 / slope, -curvature / slope**3]])
+        coldest = self._equation.triple.temperature
+        end = np.minimum(np.maximum(temperature, coldest), self.critical_temperature)
+        pressure = one_by_one(self.bubble_pressure)(end if end.ndim else float(end))
+        reached, slope, curvature = self.saturation_derivatives(pressure)[..., 0, :].T
+        pressure += (end != temperature) * (temperature - reached) / slope
+        bend = (end == temperature) * -curvature / slope**3
+        return np.array([pressure, 1 / slope, bend]).T[..., None, :]
 
-    def _solved(self, pressure: float, enthalpy: float) -> tuple[Phase | Split, Derivatives]:
-        found = self._flash.at(pressure, ENTHALPY, enthalpy)
-        if isinstance(found, Phase):
-            derivatives = self._one_phase(*_inputs(found))
-        else:
-            derivatives = self._two_phase(*_inputs(found.liquid, found.vapor), found.vapor_fraction)
-        derivatives.flags.writeable = False
-        return found, derivatives
+    def _drop_caches(self) -> None:
+        super()._drop_caches()
+        self._flash = Flash(self._equation)
+
+    def _make_region(self) -> Region:
+        equation = self._equation
+        critical, triple = equation.critical, equation.triple
+        # The densities part as a power of about a third, and at last as a square root.
+        depths = (critical.temperature - triple.temperature) * np.linspace(1, 0, 250)[:-1] ** 2.5
+        edge = map(equation.coexistence_at_temperature, (critical.temperature - depths).tolist())
+        _, temperatures, liquid, vapor = np.array([*edge, critical]).T
+        return Region(
+            np.concatenate([vapor[:-1], liquid[::-1]]),
+            np.concatenate([temperatures[:-1], temperatures[::-1]]),
+            (critical.temperature, critical.liquid_density),
+            (equation.max_pressure, equation.max_temperature, equation.max_density),
+            triple.pressure,
+            equation.freezing_temperature,
+        )
+
+    def _one_phase(self, states: Array) -> Array:
+        states = states[:, ::-1]
+        return self._phase.each(np.concatenate([states, self._alpha.each(states)[:, 0]], axis=1))
+
+    def _two_phases(self, points: Array, starts: Array) -> tuple[Mask, Array]:
+        pressures = points[:, 0]
+        is_split = (pressures >= self.triple_pressure) & (pressures < self._flash.top_of_dome)
+        if not is_split.any():
+            return is_split, starts[:0]
+        lines = self._line_table(pressures[is_split]).reshape(-1, 3 * derivatives.LINE_ROWS)
+        records = self._lever.each(np.concatenate([points[is_split], lines], axis=1))
+        is_inside = np.abs(records[:, X, 0] - 0.5) < 0.5 - _EDGE
+        is_split[np.flatnonzero(is_split)] = is_inside
+        return is_split, records[is_inside]
+
+    def _flashed(self, pressure: float, enthalpy: float, near: Array | None) -> Array:
+        start = None
+        if near is not None and not near[HEADER, IS_SPLIT]:
+            values = predicted(near[: RHO + 1], pressure, enthalpy)
+            start = values[RHO], values[T]
+        found = self._flash.at(pressure, ENTHALPY, enthalpy, start)
+        if not isinstance(found, Phase):
+            line = self._line(found.liquid, found.vapor)
+            return self._lever(pressure, enthalpy, *line.ravel().tolist())
+        record = np.zeros((self._rows, 6))
+        record[:PHASES] = self._record_of(found)
+        record[HEADER, POINT] = pressure, enthalpy
+        return record
+
+    def _at_temperature(self, pressure: float, temperature: float) -> Array:
+        return self._record_of(self._flash.at_temperature(pressure, temperature))
+
+    def _boiling(self, pressure: float, temperature: float) -> Derivatives | None:
+        if self.triple_pressure <= pressure < self._flash.top_of_dome:
+            boiling = self._equation.coexistence_at_pressure(pressure).temperature
+            if abs(temperature - boiling) < BOILING_BAND:
+                return self._line(*self._saturated(pressure))[_SATURATION_ROWS]
+        return None
+
+    def _thermal_of_phase(self, logs: Derivatives) -> Derivatives:
+        return self._thermal_kernel.each(logs.reshape(-1, 12))
+
+    _thermal_of_stream = _thermal_of_phase
+
+    def _record_of(self, phase: Phase) -> Array:
+        return self._phase(phase.density, phase.temperature, *phase.derivatives)
+
+    def _saturated(self, pressure: float) -> tuple[Phase, Phase]:
+        pair = self._flash.saturated(pressure)
+        assert pair is not None
+        return pair
+
+    def _line(self, liquid: Phase, vapor: Phase) -> Derivatives:
+        """The saturation line's table, with the very enthalpies that the flash compares."""
+        records = np.array([self._record_of(liquid), self._record_of(vapor)])
+        records[:, HEADER, 1] = liquid.values[ENTHALPY], vapor.values[ENTHALPY]
+        return self._line_kernel.each(records.reshape(1, -1))[0]
+
+    def _exact_lines(self, pressures: Array) -> Derivatives:
+        points = np.array(list(map(self._equation.coexistence_at_pressure, pressures.tolist())))
+        records = self._one_phase(points[:, [1, 2, 1, 3]].reshape(-1, 2))
+        return self._line_kernel.each(records.reshape(len(pressures), -1))
+
+    @cached_property
+    def _line_table(self) -> LineTable:
+        return LineTable(self._exact_lines, self.triple_pressure, self.critical_pressure)
+
+    @cached_property
+    def _phase(self) -> Compiled:
+        return Compiled(derivatives.one_phase(self._equation.reducing, self._equation.viscosity))
+
+    @cached_property
+    def _line_kernel(self) -> Compiled:
+        return Compiled(derivatives.line())
+
+    @cached_property
+    def _lever(self) -> Compiled:
+        return Compiled(derivatives.two_phases(self.molar_mass))
+
+    @cached_property
+    def _thermal_kernel(self) -> Compiled:
+        return Compiled(self._thermal_function())

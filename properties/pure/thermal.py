@@ -8,9 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import casadi
-import numpy as np
 
-from ..derivatives import Derivatives, symbolic_derivatives, taylor
+from ..derivatives import symbolic_derivatives, taylor
 from ..transport import critical_conductivity, mixture_conductivity, mixture_viscosity
 
 # Huber et al. (2016) take the critical enhancement to vanish at 1.5 times the critical temperature.
@@ -47,20 +46,3 @@ def composed(rows: Sequence[Any], unknowns: Any) -> tuple[Any, Any]:
         symbolic_derivatives(outputs, steps, arguments), steps, casadi.SX.zeros(2)
     )
     return casadi.vec(given), casadi.densify(derivatives)
-
-
-def logarithm(derivatives: Derivatives) -> Derivatives:
-    """The derivatives of each row's logarithm, in two arguments."""
-    found = derivatives / derivatives[:, :1]
-    found[:, 0] = np.log(derivatives[:, 0])
-    found[:, 3:] -= found[:, [1, 1, 2]] * found[:, [1, 2, 2]]
-    return found
-
-
-def lever(liquid: Derivatives, vapor: Derivatives, vapor_fraction: Derivatives) -> Derivatives:
-    """The derivatives of the two phases' mean by mass."""
-    x, gap = vapor_fraction, vapor - liquid
-    found = liquid + x[0] * gap
-    found[:, 1:] += gap[:, :1] * x[1:]
-    found[:, 3:] += gap[:, [1, 1, 2]] * x[[1, 2, 2]] + gap[:, [1, 2, 2]] * x[[1, 1, 2]]
-    return found
