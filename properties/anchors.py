@@ -30,11 +30,11 @@ POINT, IS_SPLIT, ITS_REACH = slice(0, 2), 2, 3
 # values wrong by about its cube, slopes by its square, and curvatures by itself.
 REACH = 1e-5
 _WEIGHTS = np.array([10.0, 1.0])
-_LONGEST_STEP, _MOST_STEPS = 0.3, 8
+_NEAR, _LONGEST_STEP, _MOST_STEPS = 0.1, 0.3, 8
 # In ln T and ln ρ. So near the critical point, third derivatives are too large for a polynomial.
 _CRITICAL_BOX = 1e-3, 0.3
-# Of states without a useful anchor, one in this many is flashed to become one.
-_SEED_SPACING = 8
+# Of the states that have no anchor near, one in this many is flashed to become one.
+_SEED_SPACING, _SEEDINGS = 8, 2
 # In J/kg: the difference in enthalpy that is as far as one of 1 in ln p.
 _ENTHALPY_SPAN = 1e5
 
@@ -92,11 +92,16 @@ def step_sizes(records: Array, steps: Array) -> Array:
     return (np.abs(changes) * _WEIGHTS).max(axis=1)
 
 
+def towards(records: Array, steps: Array, sizes: Array) -> Array:
+    """The values of these rows after steps of these sizes, shortened where they are too long."""
+    return shifted(records, steps * np.minimum(1.0, _LONGEST_STEP / sizes)[:, None])[..., 0]
+
+
 def predicted(record: Array, pressure: float, enthalpy: float) -> list[float]:
-    """The values of a record's rows at a point, or at its own if that is too far to tell."""
+    """A record's values at a point, or as they are if that is too far. The header's is nan."""
     header, *rows = record.tolist()
     a, b = pressure - header[0], enthalpy - header[1]
-    if not all(abs(row[1] * a + row[2] * b) < _LONGEST_STEP / 3 * row[0] for row in rows[:2]):
+    if not all(abs(row[1] * a + row[2] * b) < _NEAR * row[0] for row in rows[:2]):
         a = b = 0.0
     values = [
         y + (y_a + y_aa * a / 2 + y_ab * b) * a + (y_b + y_bb * b / 2) * b
@@ -204,13 +209,18 @@ class Anchored(ABC):
     def _solve(self, found: Array, points: Array, missed: Indices) -> None:
         """Replace these records, which are starts or blank, by anchors that reach their points."""
         left = self._refine(found, points, missed) if len(self._anchors) else missed
-        for _ in range(2):
+        for _ in range(_SEEDINGS):
             if len(left) <= _SEED_SPACING:
                 break
-            self._flash_each(found, points, left[::_SEED_SPACING])
-            left = np.delete(left, np.s_[::_SEED_SPACING])
-            found[left] = _Finder(np.delete(found, left, axis=0)).nearest(points[left])
-            left = self._refine(found, points, left)
+            sizes = step_sizes(found[left], points[left] - found[left, HEADER, POINT])
+            far = left[~(sizes < _NEAR)]
+            if len(far) <= _SEED_SPACING:
+                break
+            seeds, others = far[::_SEED_SPACING], np.delete(far, np.s_[::_SEED_SPACING])
+            self._flash_each(found, points, seeds)
+            near = left[sizes < _NEAR]
+            found[others] = _Finder(np.delete(found, others, axis=0)).nearest(points[others])
+            left = np.append(near, self._refine(found, points, others))
         self._flash_each(found, points, left)
         counts = self._region.phase_counts(points[missed, 0], found[missed, T : RHO + 1, 0])
         found[missed, HEADER, ITS_REACH] = REACH * (counts == 1 + found[missed, HEADER, IS_SPLIT])
@@ -229,8 +239,7 @@ class Anchored(ABC):
         steps = targets - anchors[:, HEADER, POINT]
         sizes = step_sizes(anchors, steps)
         for _ in range(_MOST_STEPS):
-            damped = steps * np.minimum(1.0, _LONGEST_STEP / sizes)[:, None]
-            states = shifted(anchors[:, T : RHO + 1], damped)[..., 0]
+            states = towards(anchors[:, T : RHO + 1], steps, sizes)
             # Outside the two-phase region a point has one root, and that is the stable one.
             is_one = self._region.phase_counts(targets[:, 0], states) == 1
             chosen, targets = chosen[is_one], targets[is_one]
@@ -247,9 +256,8 @@ class Anchored(ABC):
             going = np.flatnonzero(is_stable & ~is_done)
             if not len(going):
                 break
-            chosen, targets, anchors, steps, sizes = (
-                each[going] for each in (chosen, targets, anchors, steps, sizes)
-            )
+            chosen, targets, anchors = chosen[going], targets[going], anchors[going]
+            steps, sizes = steps[going], sizes[going]
         left = np.flatnonzero(is_left)
         if len(left):
             is_split, records = self._two_phases(points[left], found[left])

@@ -117,6 +117,8 @@ class BaseFluid(Anchored):
     ) -> tuple[Mask, Derivatives]:
         records = self._stack(pressure, enthalpy)
         is_split = records[:, HEADER, IS_SPLIT] > 0
+        if not is_split.any():
+            return is_split, np.empty((0, 3, 6))
         records = records[is_split]
         logs = records[:, PHASES:].reshape(-1, 2, len(self._fractions), 6)
         concentrations = logs.copy()

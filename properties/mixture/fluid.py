@@ -7,7 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..anchors import HEADER, IS_SPLIT, PHASES, POINT, RHO, STATE, Region, T, X, predicted
+from ..anchors import (
+    HEADER,
+    IS_SPLIT,
+    PHASES,
+    POINT,
+    RHO,
+    STATE,
+    Region,
+    T,
+    X,
+    predicted,
+    step_sizes,
+    towards,
+)
 from ..base import BOILING_BAND, BaseFluid
 from ..coverage import has_glide
 from ..derivatives import Array, Compiled, Derivatives, Mask, Numbers, one_by_one
@@ -100,7 +113,7 @@ class MixtureFluid(BaseFluid):
     def enthalpy_at_vapor_fraction_derivatives(
         self, pressure: float, vapor_fraction: float
     ) -> Derivatives:
-        splits = _stacked([self._at_vapor_fraction(pressure, vapor_fraction)])
+        splits = _stacked(self._at_vapor_fraction(pressure, vapor_fraction))
         return self._newton.split_derivatives(splits, FRACTION_ROW, FRACTION, 1.0)[
             0, [ENTHALPY_ROW]
         ]
@@ -136,19 +149,28 @@ class MixtureFluid(BaseFluid):
         return self._phase_records(np.log(states / (1.0, self.molar_mass)))
 
     def _two_phases(self, points: Array, starts: Array) -> tuple[Mask, Array]:
-        is_split = starts[:, HEADER, IS_SPLIT] > 0
-        splits = []
-        for i in np.flatnonzero(is_split).tolist():
-            found = self._equilibrium(*points[i].tolist(), starts[i])
-            is_split[i] = isinstance(found, Split)
-            if isinstance(found, Split):
-                splits.append(found)
-        records = self._split_records(splits) if splits else starts[:0]
-        records[:, HEADER, POINT] = points[is_split]
-        return is_split, records
+        chosen, is_split = np.flatnonzero(starts[:, HEADER, IS_SPLIT]), np.zeros(len(points), bool)
+        if not len(chosen):
+            return is_split, starts[:0]
+        points, starts = points[chosen], starts[chosen]
+        steps = points - starts[:, HEADER, POINT]
+        values = towards(starts, steps, step_sizes(starts, steps))
+        unknowns = np.column_stack([np.log(values[:, T]), values[:, PHASES:], values[:, X]])
+        is_found, splits = self._newton.splits(
+            unknowns, np.log(points[:, 0]), points[:, 1] / ENTHALPY_UNIT
+        )
+        records = self._split_records(splits)
+        records[:, HEADER, POINT] = points[is_found]
+        counts = self._region.phase_counts(points[is_found, 0], records[:, T : RHO + 1, 0])
+        is_inside = (counts == 2) & (np.abs(records[:, X, 0] - 0.5) < 0.5)
+        is_split[chosen[is_found][is_inside]] = True
+        return is_split, records[is_inside]
 
     def _flashed(self, pressure: float, enthalpy: float, near: Array | None) -> Array:
-        record = self._record_of(self._equilibrium(pressure, enthalpy, near))
+        start = None if near is None else self._start(near, pressure, enthalpy)
+        record = self._record_of(
+            self._flash.at(pressure, ENTHALPY, enthalpy / ENTHALPY_UNIT, start)
+        )
         record[HEADER, POINT] = pressure, enthalpy
         return record
 
@@ -180,19 +202,16 @@ class MixtureFluid(BaseFluid):
     def _edges(self) -> Edges:
         return Edges(self._envelope)
 
-    def _equilibrium(self, pressure: float, enthalpy: float, near: Array | None) -> Phase | Split:
-        start: Phase | Split | None = None
-        if near is not None and near[HEADER, IS_SPLIT]:
+    def _start(self, near: Array, pressure: float, enthalpy: float) -> Phase | Split:
+        if near[HEADER, IS_SPLIT]:
             values = predicted(near, pressure, enthalpy)
-            start = self._newton.at(np.array([math.log(values[T]), *values[PHASES:], values[X]]))
-        elif near is not None:
-            values = predicted(near[: RHO + 1], pressure, enthalpy)
-            start = Phase(math.log(values[T]), math.log(values[RHO] / self.molar_mass))
-        return self._flash.at(pressure, ENTHALPY, enthalpy / ENTHALPY_UNIT, start)
+            return self._newton.at(np.array([math.log(values[T]), *values[PHASES:], values[X]]))
+        values = predicted(near[: RHO + 1], pressure, enthalpy)
+        return Phase(math.log(values[T]), math.log(values[RHO] / self.molar_mass))
 
     def _record_of(self, found: Phase | Split) -> Array:
         if isinstance(found, Split):
-            return self._split_records([found])[0]
+            return self._split_records(_stacked(found))[0]
         record = np.zeros((self._rows, 6))
         record[:PHASES] = self._phase_records(np.array([found]))[0]
         return record
@@ -202,11 +221,10 @@ class MixtureFluid(BaseFluid):
         records[:, X, 0] = logs[:, 1] < self._envelope.critical
         return records
 
-    def _split_records(self, splits: list[Split]) -> Array:
+    def _split_records(self, splits: Split) -> Array:
         """Their headers lack the pressure."""
-        stack = _stacked(splits)
-        tables = self._newton.split_derivatives(stack, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
-        records = np.zeros((len(splits), self._rows, 6))
+        tables = self._newton.split_derivatives(splits, ENTHALPY_ROW, ENTHALPY, ENTHALPY_UNIT)
+        records = np.zeros((len(tables), self._rows, 6))
         records[:, HEADER, 1], records[:, HEADER, IS_SPLIT] = tables[:, ENTHALPY_ROW, 0], 1
         records[:, STATE], records[:, PHASES:] = (
             tables[:, :ENTHALPY_ROW],
@@ -244,5 +262,5 @@ class MixtureFluid(BaseFluid):
         return wanted[0] if wanted else envelope.spline(top)
 
 
-def _stacked(splits: list[Split]) -> Split:
-    return Split(*map(np.array, zip(*splits, strict=True)))
+def _stacked(split: Split) -> Split:
+    return Split(split.unknowns[None], split.table[None])

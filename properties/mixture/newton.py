@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from ..derivatives import Array, Compiled, Derivatives
+from ..derivatives import Array, Compiled, Derivatives, Mask
 from .kernels import (
     CONTRAST,
     DENSITY,
@@ -35,7 +35,7 @@ _IDENTITY = np.eye(2)
 # Below this contrast, rounding cannot tell two phases from one.
 _LEAST_CONTRAST = 1e-3
 _LOG_GAS_DENSITY = math.log(3000)
-_MOST_FAILURES = 12
+_MOST_FAILURES, _HASTY_STEPS = 12, 8
 # Well away from the critical point, a step this small leaves an error of about its square.
 _LAST_STEP, _CLEAR_CONTRAST = 1e-7, 0.5
 
@@ -176,6 +176,34 @@ class Newton:
             found = self.at(found.unknowns - (step if size < 1 else step / size))
         return None
 
+    def splits(self, starts: Array, log_pressures: Array, enthalpies: Array) -> tuple[Mask, Split]:
+        """Which rows of unknowns lead to two phases of clear contrast, and the stack of those.
+
+        As in a hasty `split`, the tables lag by the last step.
+        """
+        self._rows[:2] = PRESSURE, ENTHALPY
+        unknowns, is_found = starts.copy(), np.zeros(len(starts), dtype=bool)
+        tables = np.empty((len(starts), *self._kernel("two_phase").output.shape))
+        going = np.flatnonzero(starts[:, 1] - starts[:, 1 + self.size] > _CLEAR_CONTRAST)
+        for _ in range(_HASTY_STEPS):
+            if not len(going):
+                break
+            table = tables[going] = self.each("two_phase", unknowns[going])
+            system = table[:, self._rows]
+            system[:, 0, 0] -= log_pressures[going]
+            system[:, 1, 0] -= enthalpies[going]
+            try:
+                steps = np.linalg.solve(system[..., 1:], system[..., :1])[..., 0]
+            except np.linalg.LinAlgError:
+                break
+            sizes = np.abs(steps * self._weights).max(axis=1)
+            unknowns[going] -= steps / np.maximum(sizes, 1)[:, None]
+            is_last = np.maximum(sizes, np.abs(system[..., 0]).max(axis=1)) < _LAST_STEP
+            is_sound = _is_physical(table) & (table[:, CONTRAST, 0] > _CLEAR_CONTRAST)
+            is_found[going] = is_last & is_sound
+            going = going[~is_last & (sizes < math.inf)]
+        return is_found, Split(unknowns[is_found], tables[is_found])
+
     def march(self, start: Split, first: Given, second: Given) -> Split | None:
         """As `split`, but from afar: along the straight line in the two measures."""
 
@@ -208,12 +236,12 @@ class Newton:
         system = table[:, self._rows, 1:]
         system[:, 0] *= np.exp(table[:, PRESSURE, :1])
         system[:, 1] *= unit
-        inverse = np.linalg.inv(system)
+        inverse = np.linalg.inv(system).astype(float, copy=False)
         inputs = np.concatenate([unknowns, inverse[..., 0], inverse[..., 1]], axis=1)
         output = self.each("two_phase_curvature", inputs)[:, 0]
         values, along = (
             output[:, :_PRESSURE_ROW],
-            output[:, _PRESSURE_ROW + count :].reshape(n, -1, 5),
+            output[:, _PRESSURE_ROW + count :].reshape(n, _PRESSURE_ROW + count - 1, 5),
         )
         gradients = table[:, _MEASURE_OF_ROW, 1:] * _UNIT_OF_ROW
         gradients[:, :2] *= values[:, :2, None]
@@ -229,20 +257,21 @@ class Newton:
         return derivatives
 
 
-def _is_physical(table: Array) -> bool:
+def _is_physical(table: Array) -> Any:
     """Whether the phases differ, and neither lies on a loop of the equation of state.
 
     Well below the reducing temperature, such equations have a spurious stable region around the
-    reducing density. At τ = 1.05, CO2's true phases have δ = 0.36 and 1.73.
+    reducing density. At τ = 1.05, CO2's true phases have δ = 0.36 and 1.73. Takes a stack too.
     """
-    liquid_delta, liquid_tau, vapor_delta, vapor_tau = table[-4:, 0].tolist()
-    n = (table.shape[1] - 3) // 2
+    values, n = table.T[0], (table.shape[-1] - 3) // 2
+    liquid_delta, liquid_tau, vapor_delta, vapor_tau = values[-4:]
     # The gradient of the first phase's pressure less the second's.
-    stiffness = table[MEASURES + n].tolist()
+    stiffness = table.T[:, MEASURES + n]
     return (
-        table[CONTRAST, 0] > _LEAST_CONTRAST
-        and math.isfinite(table[PRESSURE, 0])
-        and sum(stiffness[2 : 2 + n]) > 0 > sum(stiffness[2 + n : -1])
-        and (liquid_tau < 0.05 or liquid_delta > 0.35)
-        and (vapor_tau < 0.05 or vapor_delta < -0.4)
+        (values[CONTRAST] > _LEAST_CONTRAST)
+        & (abs(values[PRESSURE]) < math.inf)
+        & (sum(stiffness[2 : 2 + n]) > 0)
+        & (sum(stiffness[2 + n : -1]) < 0)
+        & ((liquid_tau < 0.05) | (liquid_delta > 0.35))
+        & ((vapor_tau < 0.05) | (vapor_delta < -0.4))
     )

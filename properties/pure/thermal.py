@@ -40,9 +40,16 @@ def composed(rows: Sequence[Any], unknowns: Any) -> tuple[Any, Any]:
     count = unknowns.numel()
     slopes, steps = casadi.SX.sym("slopes", 5, count), casadi.SX.sym("steps", 2)
     given, arguments = casadi.vertcat(unknowns.T, slopes), casadi.vertsplit(steps)
-    moved = casadi.vertcat(*(taylor(given[:, i], arguments) for i in range(count)))
-    outputs = casadi.vertsplit(casadi.substitute(casadi.vertcat(*rows), unknowns, moved))
-    derivatives = casadi.substitute(
-        symbolic_derivatives(outputs, steps, arguments), steps, casadi.SX.zeros(2)
+    moves = casadi.horzsplit(taylor([0, *casadi.vertsplit(slopes)], arguments))
+    if count == 2:
+        # Most of the work is on terms in one unknown alone, so these are differentiated first.
+        tables = symbolic_derivatives(rows, unknowns, casadi.vertsplit(unknowns))
+        outputs = taylor(casadi.vertsplit(tables), moves).T
+    else:
+        outputs = casadi.substitute(
+            casadi.vertcat(*rows), unknowns, unknowns + casadi.vertcat(*moves)
+        )
+    derivatives = symbolic_derivatives(casadi.vertsplit(outputs), steps, arguments)
+    return casadi.vec(given), casadi.densify(
+        casadi.substitute(derivatives, steps, casadi.SX.zeros(2))
     )
-    return casadi.vec(given), casadi.densify(derivatives)

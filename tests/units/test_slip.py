@@ -81,6 +81,13 @@ def test_derivatives(composition, fall):
     assert 0.1 / vapor + 0.9 / liquid == approx(1 / state.density)
 
 
+def test_arrays_give_what_floats_give():
+    low, high = [10e5, 1.5e5, 0, 0.02, -1], [80e5, 4.6e5, 1500, 0.8, 1]
+    points = np.random.default_rng(1).uniform(low, high, (100, 5))
+    expected = np.array([holdup_derivatives(PURE, *point) for point in points.tolist()])
+    assert holdup_derivatives(PURE, *points.T)[..., :6] == approx(expected[..., :6], rel=1e-6)
+
+
 def test_one_phase_does_not_slip():
     plain, slipping = (
         simulate(load_case("trunk-line", {"pipeline.slip": slip}))

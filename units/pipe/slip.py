@@ -6,14 +6,14 @@ from typing import Any
 
 import casadi
 import numpy as np
-from scipy.optimize import brentq
 
 from ...properties.constants import GRAVITY
 from ...properties.derivatives import (
+    Array,
     Compiled,
     Derivatives,
+    Numbers,
     derivative_count,
-    one_by_one,
     symbolic_derivatives,
     taylor,
 )
@@ -25,6 +25,7 @@ _BUBBLE_RISE, _BUBBLY, _FLOODED = 1.53, 0.06, 0.21
 _TENSION = 78 / 44.01e3 * 1e-3**0.25
 _SLOWEST = 0.01  # m/s
 _ARGUMENTS = 5
+_MOST_STEPS = 60
 
 
 def _closure(
@@ -70,33 +71,49 @@ def _in_state(void: Any, logs: Any, x: Any, flux: Any, bore: Any, fall: Any) -> 
 
 
 @cache
-def _compiled() -> tuple[Compiled, Compiled]:
-    void, given = casadi.SX.sym("void"), casadi.SX.sym("given", 6)
-    *logs, x, flux, bore, fall = casadi.vertsplit(given)
+def _values() -> Compiled:
+    given = casadi.SX.sym("given", 7)
+    void, *logs, x, flux, bore, fall = casadi.vertsplit(given)
     residual, applied, _ = _in_state(void, logs, x, flux, bore, fall)
-    values = casadi.Function(
-        "slip", [casadi.vertcat(void, given)], [casadi.vertcat(residual, applied)]
-    )
+    values = casadi.vertcat(residual, casadi.jacobian(residual, void), applied)
+    return Compiled(casadi.Function("slip", [given], [values]))
 
+
+@cache
+def _excess() -> Compiled:
+    void, flow = casadi.SX.sym("void"), casadi.SX.sym("flow", 3)
     state, steps = casadi.SX.sym("state", 6, 3), casadi.SX.sym("steps", _ARGUMENTS)
     arguments = casadi.vertsplit(steps)
     *logs, x = (taylor(column, arguments[:2]) for column in casadi.horzsplit(state))
-    rest = casadi.vertsplit(given[3:] + steps[2:])
+    rest = casadi.vertsplit(flow + steps[2:])
     residual, _, excess = _in_state(void, logs, x, *rest)
     derivatives = symbolic_derivatives([excess], casadi.vertcat(steps, void), arguments, [residual])
     derivatives = casadi.substitute(derivatives, steps, casadi.SX.zeros(_ARGUMENTS))
-    inputs = casadi.vertcat(void, casadi.vec(state), given[3:])
-    return Compiled(values), Compiled(
-        casadi.Function("slip", [inputs], [derivatives], {"cse": True})
+    inputs = casadi.vertcat(void, casadi.vec(state), flow)
+    return Compiled(casadi.Function("slip", [inputs], [derivatives], {"cse": True}))
+
+
+def _solved(given: Array) -> tuple[Array, Array]:
+    """The void fractions and the applied parts of the drift, for rows as `_in_state` takes them.
+
+    Newton's method, with bisection wherever it would leave the bracket of the root.
+    """
+    inputs = np.column_stack([np.ones(len(given)), given])
+    inputs[:, 3] = np.clip(inputs[:, 3], 0, 1)
+    voids, low, high = inputs[:, 0], np.zeros(len(given)), np.ones(len(given))
+    # With no slip at first.
+    voids[:] = inputs[:, 3] / (
+        inputs[:, 3] + (1 - inputs[:, 3]) * np.exp(given[:, 1] - given[:, 0])
     )
-
-
-def _solved(logs: Derivatives, x: float, *flow: float) -> tuple[float, float]:
-    values, given = _compiled()[0], (logs[0, 0], logs[1, 0], min(max(x, 0.0), 1.0), *flow)
-    if values(1.0, *given)[0, 0] <= 0:
-        return 1.0, 1.0
-    void = brentq(lambda void: values(void, *given)[0, 0], 0, 1, xtol=1e-15)
-    return void, float(values(void, *given)[0, 1])
+    for _ in range(_MOST_STEPS):
+        residuals, slopes, applied = _values().each(inputs)[:, 0].T
+        low, high = np.where(residuals < 0, voids, low), np.where(residuals > 0, voids, high)
+        ahead = voids - residuals / np.maximum(slopes, 1e-30)
+        is_done = np.abs(ahead - voids) < 1e-13
+        voids[:] = np.where(is_done | ((low < ahead) & (ahead < high)), ahead, (low + high) / 2)
+        if is_done.all():
+            break
+    return np.clip(voids, 0, 1), np.where(inputs[:, 3] < 1, applied, 1.0)
 
 
 def void_fraction(model: Any, state: State, *flow: float) -> tuple[float, float]:
@@ -111,17 +128,19 @@ def void_fraction(model: Any, state: State, *flow: float) -> tuple[float, float]
     if logs is None:  # on the very edge
         return x, 1.0
     if flow:
-        return _solved(logs, x, *flow)
+        (void,), (applied,) = _solved(np.array([[*logs[:, 0], x, *flow]]))
+        return float(void), float(applied)
     return min(x * state.density / math.exp(logs[1, 0]), 1.0), 1.0
 
 
-@one_by_one
 def holdup_derivatives(
-    model: Any, p: float, h: float, flux: float, bore: float, fall: float
+    model: Any, p: Numbers, h: Numbers, flux: Numbers, bore: Numbers, fall: Numbers
 ) -> Derivatives:
     """By how much slip raises the density of what the duct holds."""
-    if (logs := phase_density_derivatives(model, p, h)) is None:
-        return np.zeros((1, derivative_count(_ARGUMENTS)))
-    x = model.state_derivatives(p, h)[4]
-    void, _ = _solved(logs, x[0], flux, bore, fall)
-    return _compiled()[1](void, *logs.ravel(), *x, flux, bore, fall)
+    is_split, states = model.two_phase_derivatives(p, h)
+    tables = np.zeros((len(is_split), 1, derivative_count(_ARGUMENTS)))
+    if len(states):
+        flows = np.column_stack([flux, bore, fall])[is_split]
+        voids, _ = _solved(np.column_stack([states[..., 0], flows]))
+        tables[is_split] = _excess().each(np.column_stack([voids, states.reshape(-1, 18), flows]))
+    return tables if isinstance(p, np.ndarray) else tables[0]
