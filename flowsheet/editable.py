@@ -1,6 +1,6 @@
 """The Pyomo model of a case, for users to edit and solve."""
 
-import math
+from functools import partial
 from typing import Any
 
 from idaes.core import UnitModelBlockData
@@ -9,14 +9,13 @@ from pyomo.environ import Block, Objective
 from ..units.errors import NoSolution
 from .assembly import assemble
 from .case.files import CaseLike, load_case
-from .initialization.start import initialize
-from .mesh_error import coarse_mesh_warnings, disagreement, stream_table
+from .mesh_error import coarse_mesh_warnings
 from .model import Flowsheet, Snapshot
 from .performance import add_energies
 from .results.readout import read
 from .results.result import Result
 from .solver import IpoptSolver
-from .solving import error_on_skewed_meshes, run
+from .solving import initialize, run, settle
 
 
 def build_flowsheet(case: CaseLike) -> Any:
@@ -37,27 +36,22 @@ def solve(model: Any, *, tee: bool = False) -> Result:
     """
     sheet: Flowsheet = model.flowsheet
     _adopt(sheet)
-    solver, before, failure, error = IpoptSolver(), Snapshot(sheet), None, math.inf
+    solver, before, failure = IpoptSolver(), Snapshot(sheet), None
     has_objective = next(model.component_data_objects(Objective, active=True), None) is not None
-    try:  # a square system that takes longer is better started from marching
+    try:  # a square system that takes longer is better started afresh
         run(sheet, solver, tee=tee, options={"max_iter": 150 if has_objective else 20})
     except NoSolution as stalled:
         failure = stalled
         before.restore()
-    first = Snapshot(sheet)
+    first, again = Snapshot(sheet), partial(run, sheet, solver, tee=tee)
     try:
-        marched = stream_table(initialize(sheet))
-        run(sheet, solver, tee=tee)
-        error = disagreement(marched, stream_table(sheet))
-    except NoSolution:
+        error = settle(initialize(sheet), again, solver)
+    except NoSolution:  # the start knows nothing of edited equations
         first.restore()
         if failure:
             raise
-    if error > 1:  # marching knows nothing of edited equations
-        error = min(error, error_on_skewed_meshes(sheet, solver))
+        error = settle(sheet, again, solver)
     warnings = coarse_mesh_warnings(sheet, error)
-    if error == math.inf:
-        warnings = ["The mesh could not be checked: neither marching nor another mesh solves this."]
     if sheet.added:
         warnings.append(
             f"Added to the model: {', '.join(sheet.added)}. That counts in the power, but no limit "

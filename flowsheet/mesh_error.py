@@ -1,38 +1,36 @@
 """How far a solution on meshes is from the exact one."""
 
-from collections.abc import Iterator, Sequence
+import math
 from typing import Any
 
 import numpy as np
 
-from ..units.stream import Stream
+from ..properties.errors import PropertyError
 from .model import Flowsheet
+from .solver import IpoptSolver
+from .solver.plugin import responses
 
 # The error that a mesh may leave in a stream: a tenth of what the validation allows.
 _RELATIVE_ERROR, _PRESSURE_ERROR, _ENTHALPY_ERROR, _TEMPERATURE_ERROR = 3e-4, 3e3, 100.0, 0.05
-_ONE_UNITS_SHARE = 0.5  # of that
-# A segment's error goes with its width to the fourth power. This much more of it is left once
-# every second edge has moved by half a segment.
-SKEWED_ERROR = (1.5**4 + 0.5**4) / 2 - 1
+_CAUTION = 2.0  # on an estimate, which is rough where a segment starts to boil
+
+
+def _streams(sheet: Flowsheet) -> list[Any]:
+    """The variables of the streams after every unit and along every well, three for each."""
+    states = (
+        unit.state(place, t)
+        for t in sheet.time
+        for unit in (*sheet.path, *sheet.wells)
+        for place in (unit.streams if unit in sheet.wells else ["outlet"])
+        if unit.is_open(t)
+    )
+    return [x for state in states for x in (state.flow_mass, state.pressure, state.enth_mass)]
 
 
 def stream_table(sheet: Flowsheet) -> Any:
-    """Flow, pressure, enthalpy and temperature after every unit, and along every well."""
-    return _table(
-        sheet,
-        [
-            Stream.of(unit.state(place, t))
-            for t in sheet.time
-            for unit in (*sheet.path, *sheet.wells)
-            for place in (unit.streams if unit in sheet.wells else ["outlet"])
-            if unit.is_open(t)
-        ],
-    )
-
-
-def _table(sheet: Flowsheet, streams: Sequence[Stream]) -> Any:
-    temperature = sheet.fluid.temperature.number
-    return np.array([(*stream, temperature(*stream[1:])) for stream in streams])
+    """Their flow, pressure, enthalpy and temperature."""
+    table = np.array([variable.value for variable in _streams(sheet)]).reshape(-1, 3)
+    return np.column_stack([table, sheet.fluid.temperature.number(*table.T[1:])])
 
 
 def disagreement(first: Any, second: Any) -> float:
@@ -54,51 +52,34 @@ def disagreement(first: Any, second: Any) -> float:
     return float((np.abs(first - second) / allowed).max())
 
 
-def fits_its_meshes(sheet: Flowsheet) -> bool:
-    """Whether marching through each pipe and the rock, from the solved streams, agrees with them.
+def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
+    """That of the solver's last solution, over what a mesh may leave.
 
-    Never with hills, whose limits need nodes in places that depend on the solution.
+    The collocation's polynomials miss the balances between their nodes. One linear step gives the
+    effect of those defects on all streams: deferred correction (Pereyra 1967).
     """
-    has_hills = any(unit.route.descent for unit in sheet.pipes)
-    if sheet.divides or has_hills or not all(sheet.rate(t).value for t in sheet.time):
-        return False
-    pairs = [pair for t in sheet.time for pair in _solved_and_marched(sheet, t)]
-    tables = (_table(sheet, streams) for streams in zip(*pairs, strict=True))
-    return not pairs or disagreement(*tables) <= _ONE_UNITS_SHARE
-
-
-def _solved_and_marched(sheet: Flowsheet, t: float) -> Iterator[tuple[Stream, Stream]]:
-    for unit in sheet.pipes:
-        inlet, outlet = (
-            Stream.of(unit.pipe.properties_in[t]),
-            Stream.of(unit.pipe.properties_out[t]),
-        )
-        marched = unit.through(t, inlet, keep=False)
-        is_held_below = unit in sheet.wells and unit.reservoir
-        if is_held_below and abs(miss := outlet.pressure - marched.pressure) > _PRESSURE_ERROR / 3:
-            # The reservoir sets the bottom's pressure, so the error is the wellhead's: far less,
-            # where the column boils.
-            step = _RELATIVE_ERROR * inlet.pressure
-            shifted = unit.through(t, inlet._replace(pressure=inlet.pressure + step), keep=False)
-            share = miss / (shifted.pressure - marched.pressure)
-            yield inlet, inlet._replace(pressure=inlet.pressure + share * step)
-            marched = Stream(*(a + share * (b - a) for a, b in zip(marched, shifted, strict=True)))
-        yield outlet, marched
-    for well in (well for well in sheet.wells if well.block.rock):
-        bottom, far = (Stream.of(well.state(place, t)) for place in ("outlet", "near_well"))
-        yield bottom, bottom._replace(pressure=well.block.needed_pressure(t, far))
-
-
-def skew_meshes(sheet: Flowsheet) -> bool:
-    """Make every mesh worse by `SKEWED_ERROR`. False if one has too few segments for that."""
-    zones = [zone for well in sheet.wells for rock in well.block.rock for zone in rock.zones()]
-    meshes = [block.mesh for block in (*(unit.pipe for unit in sheet.pipes), *zones)]
-    return all([mesh.skew(t) for mesh in meshes for t in sheet.time])  # noqa: C419
+    try:
+        found = (pair for t in sheet.time for part in sheet.meshed(t) for pair in part.defects(t))
+        pairs = [(row, defect) for row, defect in found if row.active]
+        if not pairs:
+            return 0.0
+        (rows, defects), variables = zip(*pairs, strict=True), _streams(sheet)
+        moves = responses(solver, rows, np.array(defects)[:, None], variables).reshape(-1, 3)
+        solved = np.array([variable.value for variable in variables]).reshape(-1, 3)
+        warmth = sheet.fluid.fluid_model.state_derivatives(*solved.T[1:])[:, 0]
+    except (PropertyError, RuntimeError):  # no state between two nodes, or singular equations
+        return math.inf
+    table = np.column_stack([solved, warmth[:, 0]])
+    moves = np.column_stack([moves, (warmth[:, 1:3] * moves[:, 1:]).sum(axis=1)])
+    error = _CAUTION * disagreement(table, table + moves)
+    return error if error < math.inf else math.inf
 
 
 def coarse_mesh_warnings(sheet: Flowsheet, error: float) -> list[str]:
     if error <= 1:
         return []
+    if error == math.inf:
+        return ["The mesh could not be checked: it is too coarse, or the equations are singular."]
     keys = " and ".join(dict.fromkeys(unit.node.key("segments") for unit in sheet.pipes))
     return [
         f"The mesh is coarse: streams may be off by {error * _RELATIVE_ERROR:.2%} in pressure or "

@@ -1,7 +1,7 @@
 """A network's units in one Pyomo model."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from idaes.core import FlowsheetBlock
@@ -44,6 +44,7 @@ class Flowsheet:
         self.elapsed: dict[float, float] = {}
         self.added: dict[str, Any] = {}  # blocks that a user has put into the model
         self.switches: list[Any] = []
+        self.study = ExitStack()  # closing it undoes what an optimization has done to the model
 
         units = units_of(self.network)
         self.units: dict[str, Any] = {unit.name: unit for unit in units}
@@ -77,6 +78,10 @@ class Flowsheet:
     def open_units(self, t: float) -> list[Any]:
         return [unit for unit in self.units.values() if unit.is_open(t)]
 
+    def meshed(self, t: float) -> list[Any]:
+        """The blocks of the pipes and the rock that the stream passes."""
+        return [part for unit in self.open_units(t) for part in unit.meshed]
+
     def known_time(self, t: float) -> float | None:
         """The time whose values suggest those at `t`: itself once guessed, else the one before."""
         return (
@@ -103,16 +108,22 @@ class Flowsheet:
             unit.set_time(t, seconds)
 
     @contextmanager
-    def inputs_fixed(self) -> Iterator[None]:
-        """Hold every input at its value, also those that an optimization has freed."""
+    def as_simulated(self) -> Iterator[None]:
+        """Without an optimization's constraints, and with the inputs that it has freed held."""
         freed = [v for key in self.inputs for v in self.variables(key) if not v.fixed]
+        blocks = [*self.block.limits.values(), self.model.component("study")]
+        blocks = [block for block in blocks if block is not None and block.active]
         for variable in freed:
             variable.fix()
+        for block in blocks:
+            block.deactivate()
         try:
             yield
         finally:
             for variable in freed:
                 variable.unfix()
+            for block in blocks:
+                block.activate()
 
     def is_at_rest(self, t: float) -> bool:
         """Whether there are wells, and every choke is closed."""
@@ -181,11 +192,13 @@ class Snapshot:
             p for held in model.component_objects(Param) if held.mutable for p in held.values()
         )
         self.sheet, self._closed = sheet, sheet.closed
+        self._memory = sheet.fluid.fluid_model.memory
         self._variables = [(v, v.value) for v in model.component_data_objects(Var)]
         self._parameters = [(p, p.value) for p in parameters]
 
     def restore(self) -> None:
         self.sheet.close_only(self._closed)
+        self.sheet.fluid.fluid_model.memory = self._memory
         for variable, number in self._variables:
             variable.set_value(number, skip_validation=True)
         for parameter, number in self._parameters:

@@ -1,21 +1,21 @@
 """A case solved as it is given. A steady case is a life of one time point."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..properties.constants import YEAR
-from .assembly import assemble
-from .case.case import Case
-from .initialization.start import initialize
-from .life.ends import Plan, plan
+from .case.case import Case, regular_times
+from .initialization.start import shoot
+from .life.ends import Plan, fills_as_given, is_overfull, plan
 from .life.highest_rate import close_wells, plan_highest
-from .mesh_error import fits_its_meshes
 from .model import Flowsheet
+from .models import Models
 from .results.readout import read
 from .results.result import Result
-from .solving import converge, run
+from .solving import converge, initialize, run, settle, solves_directly
+from .stability import is_stable
 
 _STEADY_ENOUGH = 0.7  # the least ratio of two neighbouring rates that were not given
 
@@ -25,17 +25,9 @@ class Solution(NamedTuple):
     result: Result
 
 
-def simulate(case: Case, built: Flowsheet | None = None, is_near: bool = False) -> Solution:
-    """On a flowsheet that is `built` for the case, unless it needs finer meshes or other times.
-
-    `is_near` says that its values are those of a similar case's solution. They are kept if they
-    lead to one that marching confirms.
-    """
-    if built and is_near and not plan(built, march=False).reason:
-        run(built, options={"max_iter": 15})
-        if fits_its_meshes(built):
-            return Solution(built, read(built))
-        built.near_failures.update(dict.fromkeys(built.time))  # the searches start from here
+def simulate(case: Case, models: Models | None = None) -> Solution:
+    """From the inputs alone. Raises CaseError or NoSolution."""
+    kept = models or Models()
 
     @cache
     def initialized(refinement: int) -> tuple[Flowsheet, Plan]:
@@ -43,16 +35,43 @@ def simulate(case: Case, built: Flowsheet | None = None, is_near: bool = False) 
             life = plan_highest(case, refinement)
         elif refinement > 1:
             life = initialized(1)[1]
-        elif not (life := plan(sheet := built or assemble(case))).reason:
-            return sheet, life
-        sheet = assemble(case, life.times, refinement)
+        else:
+            return _planned(case, kept)
+        sheet = kept.sheet(case, life.times, refinement)
         close_wells(sheet, life.closings or {})
         for t, rate in zip(life.times, life.rates or (), strict=False):
             sheet.rate(t).fix(rate)
         return initialize(sheet), life
 
     sheet, warnings = converge(lambda refinement: initialized(refinement)[0])
-    result, life = read(sheet), initialized(sheet.refinement)[1]
+    return solution(sheet, initialized(sheet.refinement)[1], warnings)
+
+
+def _planned(case: Case, models: Models) -> tuple[Flowsheet, Plan]:
+    """Initialized up to where its life ends. Only shooting finds an end that no given rate does."""
+    sheet, life = models.sheet(case), Plan(regular_times(case))
+    if case.life and fills_as_given(case) and (life := plan(sheet, march=False)).reason:
+        sheet = models.sheet(case, life.times)
+    if solves_directly(sheet) and not is_overfull(sheet):
+        return sheet, life
+    if (life := plan(sheet := models.sheet(case))).reason:
+        sheet = shoot(models.sheet(case, life.times))
+    return sheet, life
+
+
+def resimulate(sheet: Flowsheet) -> Solution | None:
+    """From values near the solution. None if it takes other times or finer meshes, or is unstable.
+
+    Raises NoSolution.
+    """
+    times, solve = list(sheet.time), partial(run, sheet, options={"max_iter": 15})
+    if times != regular_times(sheet.case) or settle(sheet, solve) > 1 or is_overfull(sheet):
+        return None
+    return solution(sheet, Plan(times)) if is_stable(sheet, sheet.solver) else None
+
+
+def solution(sheet: Flowsheet, life: Plan, warnings: Sequence[str] = ()) -> Solution:
+    result = read(sheet)
     ending = (
         {"life": result["life"] | {"ended_early": True, "end_reason": life.reason}}
         if life.reason

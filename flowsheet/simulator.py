@@ -7,18 +7,17 @@ from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
-from .assembly import assemble, fits, set_case
+from .assembly import fits
 from .case.case import Case
 from .case.files import CaseLike, load_case
 from .case.objectives import describe
 from .design import optimum, sizing
 from .errors import CaseError, NoSolution
 from .model import Flowsheet, Snapshot
-from .results import composition
+from .models import Models, reset
 from .results.result import Result
-from .simulation import Solution, simulate
-
-_MOST_MODELS = 4
+from .simulation import Solution, resimulate, simulate
+from .solving import lay_meshes, run
 
 
 class Simulator:
@@ -32,7 +31,7 @@ class Simulator:
     def __init__(self, case: CaseLike) -> None:
         self._case = load_case(case)
         self._solution: Solution | None = None
-        self._as_built: list[Snapshot] = []  # of the last few structures
+        self._models = Models()
         self.start: Any = None
 
     @property
@@ -74,7 +73,7 @@ class Simulator:
                     "cost add a [cost] section"
                 )
         self._solution = None
-        self._solution = optimum.optimize(self._case, hold or {})
+        self._solution = optimum.optimize(self._case, hold or {}, self._models)
         return self._solution.result
 
     def result(self) -> Result:
@@ -89,37 +88,21 @@ class Simulator:
         return self._solution.sheet.model
 
     def _simulated(self, case: Case) -> Solution:
-        if case.life and case.life.rate == "highest":
-            return simulate(case)
-        as_built, solution = self._built_for(case), None
-        sheet = as_built.sheet
-        if self.start and self.start.sheet is sheet and _has_one_root(sheet):
+        solution = None
+        if self.start and fits(self.start.sheet, case) and _may_start_near(self.start.sheet, case):
             with suppress(NoSolution):  # whatever fails from there is decided afresh
-                solution = simulate(case, _reset(self.start, case), is_near=True)
-        solution = solution or simulate(case, _reset(as_built, case))
-        self.start = Snapshot(sheet) if solution.sheet is sheet else None
+                sheet = reset(self.start, case)
+                if any(unit.route.descent for unit in sheet.pipes):
+                    run(sheet)
+                    lay_meshes(sheet)  # another hill may need a node
+                solution = resimulate(sheet)
+        solution = solution or simulate(case, self._models)
+        self.start = Snapshot(solution.sheet)
         return solution
 
-    def _built_for(self, case: Case) -> Snapshot:
-        found = next((each for each in self._as_built if fits(each.sheet, case)), None)
-        found = found or Snapshot(assemble(case))
-        self._as_built = [found, *(e for e in self._as_built if e is not found)][:_MOST_MODELS]
-        return found
 
-
-def _has_one_root(sheet: Flowsheet) -> bool:
+def _may_start_near(sheet: Flowsheet, case: Case) -> bool:
     """Among several rates, speeds of a rotor or shares of the wells, a cold start decides."""
-    return sheet.network.has_rate and not (sheet.divides or any(u.rotors for u in sheet.path))
-
-
-def _reset(values: Snapshot, case: Case) -> Flowsheet:
-    """To these values and this case, so that nothing solved before changes a bit of the answer."""
-    sheet = values.sheet
-    sheet.fluid.fluid_model.forget()
-    composition.forget()
-    sheet.near_failures.clear()
-    for well in sheet.wells:
-        well.forget()
-    values.restore()
-    set_case(sheet, case)
-    return sheet
+    has_choices = sheet.divides or any(unit.rotors for unit in sheet.path)
+    is_given = sheet.network.has_rate and not (case.life and case.life.rate == "highest")
+    return is_given and not has_choices

@@ -1,17 +1,28 @@
 """Solving a flowsheet's equations, and verifying the answer."""
 
-import math
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from pyomo.environ import check_optimal_termination
 
+from ..properties.errors import PropertyError
 from ..units.errors import NoSolution
-from .mesh_error import SKEWED_ERROR, coarse_mesh_warnings, disagreement, skew_meshes, stream_table
+from ..units.stream import located
+from .initialization.first_pass import closings_hold, first_pass
+from .initialization.start import shoot
+from .mesh_error import coarse_mesh_warnings, disagreement, mesh_error, stream_table
 from .model import Flowsheet, Snapshot
 from .solver import IpoptSolver
+from .stability import is_stable
 
 REFINEMENTS = (1, 2, 4, 8, 16)
+_DIRECT = {"max_iter": 20}  # what takes longer is better left to shooting
+_SQUARE = {"max_iter": 60}
+_MOST_LAYINGS = 3
+_shooting = logging.getLogger("co2chain.shooting")
 
 
 def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) -> None:
@@ -30,48 +41,104 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
             unit.check(t)
 
 
+def lay_meshes(sheet: Flowsheet) -> None:
+    """Move the nodes to where the present profiles bend. Raises NoSolution."""
+    with located("between two nodes of a mesh"):
+        for t in sheet.time:
+            for part in sheet.meshed(t):
+                part.lay_mesh(t)
+
+
+def solves_directly(sheet: Flowsheet) -> bool:
+    """Solve from the inputs alone, by one rough pass and Newton's method, and lay the meshes.
+
+    False says that it is for shooting to find the solution, or the reason why there is none.
+    """
+    sheet.near_failures.clear()
+    try:
+        for t in sheet.time:
+            first_pass(sheet, t)
+        with _forward_flows(sheet):
+            run(sheet, options=_DIRECT)
+            lay_meshes(sheet)
+            run(sheet, options=_DIRECT)
+        if closings_hold(sheet) and is_stable(sheet, sheet.solver):
+            return True
+        reason: Any = "The solution is unstable, or a well that it closes might flow."
+    except (NoSolution, PropertyError) as failure:
+        reason = failure
+    sheet.near_failures.clear()
+    _shooting.info("Shooting takes over. %s", reason)
+    return False
+
+
+@contextmanager
+def _forward_flows(sheet: Flowsheet) -> Iterator[None]:
+    """From afar, a full step can reverse a flow, and lead to a root that means nothing."""
+    flows = [well.inflow(t) for t in sheet.time for well in sheet.wells if sheet.divides]
+    flows = [x for x in (*flows, *map(sheet.rate, sheet.time)) if x.value and not x.has_lb()]
+    for flow in flows:
+        flow.setlb(0)
+    try:
+        yield
+    finally:
+        for flow in flows:
+            flow.setlb(None)
+
+
+def initialize(sheet: Flowsheet) -> Flowsheet:
+    """Bring all variables to the inputs' solution, or next to it. Raises NoSolution."""
+    with sheet.as_simulated():
+        if not solves_directly(sheet):
+            shoot(sheet)
+    return sheet
+
+
+def settle(sheet: Flowsheet, solve: Callable[[], None], solver: IpoptSolver | None = None) -> float:
+    """Solve, and lay the meshes again while that helps. Returns their error. Raises NoSolution."""
+    solve()
+    error = mesh_error(sheet, solver or sheet.solver)
+    for _ in range(_MOST_LAYINGS):
+        if error <= 1:
+            break
+        before = Snapshot(sheet)
+        with suppress(NoSolution):
+            lay_meshes(sheet)
+            solve()
+            if (lower := mesh_error(sheet, solver or sheet.solver)) < error:
+                error = lower
+                continue
+        before.restore()
+        break
+    return error
+
+
 def converge(
     initialized: Callable[[int], Flowsheet], refinements: Sequence[int] = REFINEMENTS
 ) -> tuple[Flowsheet, list[str]]:
     """Solve the flowsheet `initialized(refinement)` on ever finer meshes. Returns it with warnings.
 
-    A mesh is fine enough once it agrees with adaptive marching, or with the mesh before.
+    A mesh is fine enough once its estimated error is small, or it agrees with the mesh before.
     """
     previous: Any = None
     failure: NoSolution | None = None
     for refinement in refinements:
         sheet = initialized(refinement)
-        marched = stream_table(sheet)
         try:
-            run(sheet, options={"max_iter": 60})
+            error = settle(sheet, partial(run, sheet, options=_SQUARE))
         except NoSolution as stalled:
             if failure:
                 raise
             failure = stalled
             continue
-        solved = stream_table(sheet)
-        error = min(
-            disagreement(solved, other) for other in (marched, previous) if other is not None
-        )
-        previous = solved
         if error <= 1:
+            return sheet, []
+        solved = stream_table(sheet)
+        if previous is not None and disagreement(solved, previous) <= 1:
             is_given = any(unit.node["segments"] for unit in sheet.pipes)
-            return sheet, coarse_mesh_warnings(sheet, is_given and disagreement(solved, marched))
+            return sheet, coarse_mesh_warnings(sheet, is_given and error)
+        previous = solved
     raise failure or NoSolution(
         "not converged",
         "The result still changes on the finest mesh: it is too sensitive to compute.",
     )
-
-
-def error_on_skewed_meshes(sheet: Flowsheet, solver: IpoptSolver) -> float:
-    """A solution's mesh error from its own equations, whatever they are. Nothing moves."""
-    solution, solved = Snapshot(sheet), stream_table(sheet)
-    try:
-        if not skew_meshes(sheet):
-            return math.inf
-        run(sheet, solver)
-        return disagreement(solved, stream_table(sheet)) / SKEWED_ERROR
-    except NoSolution:
-        return math.inf
-    finally:
-        solution.restore()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ..properties.errors import PropertyError, SolidError
@@ -9,6 +10,14 @@ from .errors import NoSolution
 
 # Pressures within this fraction of each other count as equal.
 SAME_PRESSURE = 1e-5
+
+
+class Pass(Enum):
+    """How a stream is taken through a pipe or the rock."""
+
+    ROUGH = auto()  # in a few steps, as the variables' guess
+    TRIAL = auto()  # exactly, for the outlet alone
+    EXACT = auto()  # exactly, as the variables' guess
 
 
 class Stream(NamedTuple):

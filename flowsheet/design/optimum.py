@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...units.errors import NoSolution
+from ..assembly import fits, set_case
 from ..case.case import Case, design_variables, in_users_unit, is_given, network_of, users_unit
 from ..case.design_variables import Bounds, design_space, with_design, with_inputs_for
 from ..case.keys import as_written, numeric
@@ -13,25 +15,27 @@ from ..errors import CaseError
 from ..inputs.quantities import step_of
 from ..life.highest_rate import require_bounded
 from ..model import Flowsheet
+from ..models import Models
 from ..optimizer.conflict import diagnose
 from ..optimizer.problem import Problem
 from ..optimizer.starts import Attempt, attempts, from_most_room
-from ..simulation import Solution
+from ..simulation import Solution, resimulate, simulate
 from . import sizing
 from .objectives import reached
 from .posing import design_of, pose
 from .search import is_exhaustive, search_choices
 
 _SAME_OPTIMUM = 1e-3
-_ROUNDS = 4  # of optimizing and simulating afresh
+_ROUNDS = 4  # of optimizing and simulating
 
 
 class Candidate(NamedTuple):
-    """One combination of the listed values, with its continuous optimization."""
+    """One combination of the listed values. `case` has the best design found with them."""
 
     choice: dict[str, float]
     problem: Problem
     attempts: list[Attempt]
+    case: Case
 
     @property
     def score(self) -> tuple[float, float]:
@@ -39,11 +43,14 @@ class Candidate(NamedTuple):
         return sum(best.short.values()), self.problem.sense * best.goal
 
 
-def optimize(given: Case, hold: Mapping[str, float]) -> Solution:
-    """A fresh simulation of the best design, at which other objectives reach the levels held."""
+def optimize(given: Case, hold: Mapping[str, float], models: Models) -> Solution:
+    """The simulation of the best design, at which other objectives reach the levels held."""
     case, bounds, choices = design_space(given)
-    best, tried = _best_candidate(case, bounds, choices, hold)
+    as_given = _as_given(given, models)
+    best, tried = _best_candidate(case, bounds, choices, hold, models)
     problem, short, rate = best.problem, best.attempts[0].short, network_of(case).rate_key
+    if not problem.is_posed:  # a later candidate has taken its model
+        short = (problem := pose(best.case, bounds, hold, models)).solve()
     if short:
         if not (attempt := from_most_room(problem, short)):
             raise diagnose(problem, short)
@@ -51,18 +58,18 @@ def optimize(given: Case, hold: Mapping[str, float]) -> Solution:
 
     for _ in range(_ROUNDS):
         problem.polish()
-        design = design_of(problem)
+        design, binding = design_of(problem), list(_binding(given, problem))
         if rate in bounds and rate not in design_variables(given):
             require_bounded(problem)
-        sheet, result = sizing.simulate(with_design(problem.sheet.case, design))
+        sheet, result = _simulated(problem.sheet, design, models)
         is_met = all(limit["satisfied"] for limit in result["limits"])
         if is_met and sheet.refinement <= problem.sheet.refinement:
             break
-        problem = pose(sheet.case, bounds, hold, max(sheet.refinement, problem.sheet.refinement))
-        if short := problem.solve():
+        refinement = max(sheet.refinement, problem.sheet.refinement)
+        if short := (problem := pose(sheet.case, bounds, hold, models, refinement)).solve():
             raise diagnose(problem, short)
     else:
-        message = "The optimum found does not meet the limits when simulated afresh."
+        message = "The optimum found does not meet the limits when it is simulated."
         raise NoSolution("not converged", f"{message} Narrow the bounds in [optimize.free].")
 
     design |= best.choice | sizing.bounded_results(sheet)
@@ -71,8 +78,8 @@ def optimize(given: Case, hold: Mapping[str, float]) -> Solution:
     report: dict[str, Any] = {
         "status": "optimal",
         "design": {key: design[key] for key in (*design_variables(given), *design)},
-        "objective": _objective(given, sheet),
-        "binding": list(_binding(given, problem)),
+        "objective": _objective(given, sheet, as_given),
+        "binding": binding,
         "starts": {"values": values, "agree": agree},
     }
     warnings = []
@@ -84,8 +91,24 @@ def optimize(given: Case, hold: Mapping[str, float]) -> Solution:
     return Solution(sheet, result._with(warnings=warnings, **report))
 
 
+def _simulated(sheet: Flowsheet, design: dict[str, Any], models: Models) -> Solution:
+    """The optimum's own values serve, unless the design takes other times, meshes or parts."""
+    case = sizing.for_simulation(with_design(sheet.case, design))
+    sheet.study.close()
+    if fits(sheet, case):
+        set_case(sheet, case)
+        with suppress(NoSolution):
+            if found := resimulate(sheet):
+                return found
+    return simulate(case, models)
+
+
 def _best_candidate(
-    case: Case, bounds: Bounds, choices: dict[str, Sequence[float]], hold: Mapping[str, float]
+    case: Case,
+    bounds: Bounds,
+    choices: dict[str, Sequence[float]],
+    hold: Mapping[str, float],
+    models: Models,
 ) -> tuple[Candidate, list[dict[str, Any]]]:
     best: Candidate | None = None
     tried: list[dict[str, Any]] = []
@@ -95,7 +118,7 @@ def _best_candidate(
         nonlocal best
         try:
             chosen = case.updated({key: as_written(case, key, x) for key, x in choice.items()})
-            problem = pose(with_inputs_for(chosen, bounds), bounds, hold)
+            problem = pose(with_inputs_for(chosen, bounds), bounds, hold, models)
             for key in (key for key in choice if not is_given(problem.sheet.case, key)):
                 raise CaseError(f'optimize.free."{key}" follows from the rest: give it bounds')
             found = attempts(problem, case.optimize.starts, case.optimize.seed)
@@ -103,7 +126,8 @@ def _best_candidate(
             failures.append(failure)
             tried.append({"design": choice, "objective": None, "failure": str(failure)})
             return math.inf, math.inf
-        candidate, (short, goal, _) = Candidate(choice, problem, found), found[0]
+        designed = with_design(problem.sheet.case, design_of(problem)) if choice else chosen
+        candidate, (short, goal, _) = Candidate(choice, problem, found, designed), found[0]
         failed = f"cannot meet {', '.join(short)}" if short else None
         tried.append({"design": choice, "objective": None if short else goal, "failure": failed})
         if best is None or candidate.score < best.score:
@@ -116,21 +140,24 @@ def _best_candidate(
     return best, tried
 
 
-def _objective(given: Case, sheet: Flowsheet) -> dict[str, Any]:
-    """The objective's value, beside that of the case as given."""
-    best = reached(sheet, given.optimize.objective)
-    report: dict[str, Any] = {"name": given.optimize.objective, "value": best}
+def _as_given(given: Case, models: Models) -> tuple[float, list[str]] | None:
+    """The objective's value without optimizing, and the limits that are then violated."""
     try:
-        baseline, result = sizing.simulate(given)
-        before = reached(baseline, given.optimize.objective)
+        sheet, result = sizing.simulate(given, models)
+        violated = [limit["name"] for limit in result["limits"] if not limit["satisfied"]]
+        return reached(sheet, given.optimize.objective), violated
     except (NoSolution, ZeroDivisionError):
-        return report | {"as_given": None, "saving": None, "violated_as_given": None}
-    return report | {
+        return None
+
+
+def _objective(given: Case, sheet: Flowsheet, as_given: Any) -> dict[str, Any]:
+    best, (before, violated) = reached(sheet, given.optimize.objective), as_given or (None, None)
+    return {
+        "name": given.optimize.objective,
+        "value": best,
         "as_given": before,
-        "saving": describe(given).sense * (before - best),
-        "violated_as_given": [
-            limit["name"] for limit in result["limits"] if not limit["satisfied"]
-        ],
+        "saving": as_given and describe(given).sense * (before - best),
+        "violated_as_given": violated,
     }
 
 

@@ -7,7 +7,6 @@ from pyomo.environ import Block, Constraint
 
 from ...properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ...properties.scaling import set_magnitude
-from ..assembly import assemble
 from ..case.case import Case, network_of
 from ..case.design_variables import Bounds, with_design
 from ..case.keys import is_operating, is_per_stage
@@ -15,6 +14,7 @@ from ..case.objectives import describe
 from ..errors import CaseError
 from ..life.ends import fills_as_given, tanks_of, times_until_full
 from ..limits.constraints import require_placed
+from ..models import Models
 from ..optimizer.problem import Problem
 from ..optimizer.starts import initialize_within
 from ..performance import weighted_energy
@@ -22,7 +22,9 @@ from . import sizing
 from .objectives import expression
 
 
-def pose(case: Case, bounds: Bounds, hold: Mapping[str, float], refinement: int = 1) -> Problem:
+def pose(
+    case: Case, bounds: Bounds, hold: Mapping[str, float], models: Models, refinement: int = 1
+) -> Problem:
     """Initialized at the first point from which the network can flow.
 
     `hold` has the levels that other objectives must reach.
@@ -34,7 +36,9 @@ def pose(case: Case, bounds: Bounds, hold: Mapping[str, float], refinement: int 
     varied = (node.type for key in bounds for node, _ in network.followers.get(key, ()))
     fixed_filling = fills_as_given(case) and network.rate_key not in bounds
     fixed_filling = fixed_filling and "reservoir" not in varied
-    sheet = assemble(case, times_until_full(case) if fixed_filling else None, refinement)
+    sheet = models.sheet(
+        case, times_until_full(case, models) if fixed_filling else None, refinement
+    )
     require_placed(sheet)
     for key in bounds:
         if key not in sheet.inputs:

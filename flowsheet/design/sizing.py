@@ -15,6 +15,7 @@ from ..case.keys import as_written, is_per_stage
 from ..initialization.marching import march
 from ..initialization.start import initialize_time
 from ..model import Flowsheet
+from ..models import Models
 from ..nodes.machine import Machine
 from ..nodes.registry import units_of
 
@@ -121,8 +122,8 @@ def for_simulation(case: Case) -> Case:
     return with_geometry(case) if is_highest else for_hardest_duty(case)
 
 
-def simulate(case: Case) -> simulation.Solution:
-    return simulation.simulate(for_simulation(case))
+def simulate(case: Case, models: Models | None = None) -> simulation.Solution:
+    return simulation.simulate(for_simulation(case), models)
 
 
 def for_optimization(case: Case, bounds: Bounds) -> tuple[Case, Bounds]:

@@ -1,1 +1,1 @@
-"""Starting values for all variables, by marching and shooting."""
+"""Starting values for all variables, by one rough pass or else by shooting."""

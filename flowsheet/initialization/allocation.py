@@ -6,20 +6,34 @@ those that need less, as it would after a disturbance. A well that loses all its
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...units.errors import NoSolution
-from ...units.stream import Stream, guess
+from ...units.stream import Pass, Stream, guess
 from ..model import Flowsheet
 from ..nodes.well import DEAD_FLUX
 from .marching import arrival, first_target, supply
 from .shooting import TOO_FAST, TOO_LOW, Shots
 
 _MOST_ROUNDS = 60
-_SAME_RATE, _SAME_NEED, _SAME_ENTHALPY = 5e-5, 150.0, 2.0  # relative; Pa; J/kg
 _LIKE_SUPPLY = 1e4  # J/kg
 _TYPICAL_FLUX = 2500.0  # kg/m²/s in tubing
 _FLATTEST = 0.01  # of the need, for a doubling of the rate
+
+
+class _Tolerances(NamedTuple):
+    """What counts as the same, and the flux at which a well that still loses flow is closed."""
+
+    rate: float  # relative
+    need: float
+    enthalpy: float
+    dead_flux: float
+
+
+_TOLERANCES = {
+    Pass.EXACT: _Tolerances(5e-5, 150.0, 2.0, DEAD_FLUX),
+    Pass.ROUGH: _Tolerances(0.15, 5e4, 2e4, 4 * DEAD_FLUX),
+}
 
 
 @dataclass(eq=False)
@@ -30,6 +44,7 @@ class _Well:
     slope: float = 0.0  # of the need against the rate; 0 until known
     gain: float = 1.0  # of the surplus at the bottom against the wellhead pressure
     tried: tuple[float, float, float] | None = None  # the last rate, need and enthalpy
+    easiest: tuple[float, float] = (math.inf, 0.0)  # the least need found, and its rate
     near_failure: NoSolution | None = None
 
     @property
@@ -42,26 +57,38 @@ class _Well:
         return max(self.slope or 0.5 * self.need / self.rate, _FLATTEST * self.need / self.rate)
 
 
-def allocate(sheet: Flowsheet, t: float) -> NoSolution | None:
-    """Initialize a flowsheet whose rate divides, at one time. Returns a Root's `near_failure`."""
+def allocate(sheet: Flowsheet, t: float, how: Pass = Pass.EXACT) -> NoSolution | None:
+    """Guess all variables at one time, for wells that feed reservoirs.
+
+    A rough pass sketches each well upwards for its need, and an exact one shoots for it. Returns a
+    Root's `near_failure`.
+    """
     rate = sheet.rate(t)
     wells = _starting_wells(sheet, t, rate.value if rate.fixed else None)
     for unit in sheet.wells:
-        unit.dead.discard(t)
-    target = _Allocation(sheet, t, wells).settle() if wells else None
+        unit.dead.pop(t, None)
+    allocation = _Allocation(sheet, t, wells, how)
+    target = allocation.settle() if wells else None
     guess(rate, sum(well.rate for well in wells))
-    manifold = supply(sheet, t, arrival(sheet, t, keep=True), target, keep=True, is_near=True)
-    sheet.check_directions(t, wells=False)
+    if how is Pass.ROUGH and wells:
+        manifold = allocation.manifold
+    else:
+        manifold = supply(sheet, t, arrival(sheet, t, how), target, how, is_near=True)
+        sheet.check_directions(t, wells=False)
     shut = {(unit.name, t) for unit in sheet.wells} - {(well.unit.name, t) for well in wells}
     sheet.close_only({pair for pair in sheet.closed if pair[1] != t} | shut)
     _fill(sheet, t, wells)
     for well in wells:
-        unit = well.unit
+        unit, inlet = well.unit, manifold._replace(flow=well.rate)
         guess(unit.state("wellhead", t).pressure, well.need)
-        unit.guess_rock(t, unit.march(t, manifold._replace(flow=well.rate), keep=True))
+        if how is Pass.ROUGH:
+            unit.choke.march(t, inlet)
+        else:
+            unit.guess_rock(t, unit.march(t, inlet, how))
         if well.control == "share":
             guess(sheet.block.rate_per_share[t], well.rate / unit.block.share[t].value)
-    sheet.check_directions(t)
+    if how is Pass.EXACT:
+        sheet.check_directions(t)
     return next((well.near_failure for well in wells if well.near_failure), None)
 
 
@@ -115,11 +142,16 @@ def _fill(sheet: Flowsheet, t: float, wells: list[_Well]) -> None:
 class _Allocation:
     """Newton's method on the rates, with each well's slope from its last two trials."""
 
-    def __init__(self, sheet: Flowsheet, t: float, wells: list[_Well]) -> None:
+    def __init__(self, sheet: Flowsheet, t: float, wells: list[_Well], how: Pass) -> None:
         self._sheet, self._t, self._wells = sheet, t, wells
+        self._same = _TOLERANCES[how]
+        self._trial = Pass.TRIAL if how is Pass.EXACT else how
         self._rate = sheet.rate(t)
         self._arrivals: list[Stream] = []
         self._too_much = math.inf  # the least total rate that the pipeline could not carry
+
+    def _is_dying(self, well: _Well) -> bool:
+        return well.rate < self._same.dead_flux * well.unit.flow_area
 
     def _set_by(self, *controls: str) -> list[_Well]:
         return [well for well in self._wells if well.control in controls]
@@ -129,8 +161,8 @@ class _Allocation:
         target = max(well.need for well in self._wells)
         for rounds in range(_MOST_ROUNDS):
             upstream = self._arrival()
-            target = target or first_target(self._sheet, self._t, upstream)
-            manifold = supply(self._sheet, self._t, upstream, target, is_near=rounds > 0)
+            target = target or first_target(self._sheet, self._t, upstream, self._trial)
+            manifold = supply(self._sheet, self._t, upstream, target, self._trial, rounds > 0)
             _fill(self._sheet, self._t, self._wells)
             if not all([self._find_need(well, manifold) for well in self._wells]):  # noqa: C419
                 self._refit()
@@ -138,12 +170,16 @@ class _Allocation:
             target = self._target(manifold)
             steps = self._steps(target)
             if not any(steps):
-                after = supply(self._sheet, self._t, upstream, target, is_near=True)
+                self.manifold = after = supply(
+                    self._sheet, self._t, upstream, target, self._trial, True
+                )
                 # A supply that is itself shot for is no more exact than that.
-                is_same = abs(after.pressure - manifold.pressure) < _SAME_NEED
-                if is_same or abs(after.enthalpy - manifold.enthalpy) < _SAME_ENTHALPY:
+                is_same = abs(after.pressure - manifold.pressure) < self._same.need
+                if is_same or abs(after.enthalpy - manifold.enthalpy) < self._same.enthalpy:
                     break
             self._move(steps, target)
+        else:
+            self.manifold = manifold
         for well in self._wells:
             well.unit.slopes = well.slope, well.gain
         return target
@@ -162,13 +198,13 @@ class _Allocation:
                     well.rate *= share
             guess(self._rate, total := sum(well.rate for well in self._wells))
             try:
-                self._arrivals.append(arrival(self._sheet, self._t))
+                self._arrivals.append(arrival(self._sheet, self._t, self._trial))
                 return self._arrivals[-1]
             except NoSolution as failure:
                 if self._rate.fixed or failure.cause not in TOO_FAST:
                     raise
                 is_stuck = self._arrivals and total < 1.0001 * self._arrivals[-1].flow
-                if is_stuck or all(_is_dying(well) for well in free):
+                if is_stuck or all(self._is_dying(well) for well in free):
                     raise
             self._too_much = total
             for well in () if self._arrivals else free:
@@ -176,32 +212,42 @@ class _Allocation:
 
     def _find_need(self, well: _Well, manifold: Stream) -> bool:
         """False if the well cannot take its rate at any pressure, which is then cut."""
+        rate, need, enthalpy = well.tried or (math.inf, 0.0, 0.0)
+        # The supply's state moves the need too, which must not pass for the rate's effect.
+        is_alike = abs(manifold.enthalpy - enthalpy) < _LIKE_SUPPLY
+        is_rough, change = self._trial is Pass.ROUGH, abs(well.rate - rate) / well.rate
+        if is_rough and is_alike and change < self._same.rate:
+            return True
+        try:
+            if is_rough:
+                well.need = well.unit.sketch(self._t, manifold._replace(flow=well.rate))
+            else:
+                self._shoot(well, manifold)
+        except NoSolution as failure:
+            if well.control in ("mass_flow", "share") or self._is_dying(well):
+                raise NoSolution(failure.cause, _naming(well.unit.node.title, failure)) from None
+            well.rate, well.need, well.tried = well.rate / 2, 0.0, None
+            return False
+        if is_alike and change > 1e-3:
+            well.slope = (well.need - need) / (well.rate - rate)
+        well.tried = well.rate, well.need, manifold.enthalpy
+        well.easiest = min(well.easiest, (well.need, well.rate))
+        return True
+
+    def _shoot(self, well: _Well, manifold: Stream) -> None:
         unit, t = well.unit, self._t
 
         def surplus(pressure: float) -> float:
             return unit.surplus(t, unit.descend(t, Stream(well.rate, pressure, manifold.enthalpy)))
 
         shots, start = Shots(surplus, TOO_LOW), well.need or manifold.pressure
-        try:
-            if well.need and (found := shots.near(start, well.gain)):
-                (well.need, well.gain), well.near_failure = found, None
-            else:
-                root = shots.pressure(start, 0.02 if well.need else 0.3)
-                if not root.is_found:
-                    raise shots.unbalanced(root.aim, unit.node.title)
-                well.need, well.near_failure, _ = root
-        except NoSolution as failure:
-            if well.control in ("mass_flow", "share") or _is_dying(well):
-                raise NoSolution(failure.cause, _naming(unit.node.title, failure)) from None
-            well.rate, well.need, well.tried = well.rate / 2, 0.0, None
-            return False
-        # The supply's state moves the need too, which must not pass for the rate's effect.
-        rate, need, enthalpy = well.tried or (well.rate, 0.0, 0.0)
-        is_alike = abs(manifold.enthalpy - enthalpy) < _LIKE_SUPPLY
-        if is_alike and abs(well.rate - rate) > 1e-3 * well.rate:
-            well.slope = (well.need - need) / (well.rate - rate)
-        well.tried = well.rate, well.need, manifold.enthalpy
-        return True
+        if well.need and (found := shots.near(start, well.gain)):
+            (well.need, well.gain), well.near_failure = found, None
+            return
+        root = shots.pressure(start, 0.02 if well.need else 0.3)
+        if not root.is_found:
+            raise shots.unbalanced(root.aim, unit.node.title)
+        well.need, well.near_failure, _ = root
 
     def _goal(self, well: _Well, target: float) -> float:
         is_own = well.control == "wellhead_pressure"
@@ -231,16 +277,25 @@ class _Allocation:
         for well in self._wells:
             miss = self._goal(well, target) - well.need
             step = miss / well.stiffness if well.control in ("open", "wellhead_pressure") else 0.0
-            is_settled = abs(step) < _SAME_RATE * well.rate or abs(miss) < _SAME_NEED
+            is_settled = abs(step) < self._same.rate * well.rate or abs(miss) < self._same.need
+            is_alone = self._set_by("open") == [well]
+            if (
+                is_settled
+                and step
+                and self._trial is Pass.ROUGH
+                and self._is_dying(well)
+                and not is_alone
+            ):
+                is_settled, step = False, -well.rate  # too close to call: `closings_hold` does that
             steps.append(0.0 if is_settled else step)
         return steps
 
     def _move(self, steps: list[float], target: float) -> None:
         for well, step in zip(list(self._wells), steps, strict=True):
             is_last = self._rate.fixed and self._set_by("open") == [well]
-            if step < 0 and _is_dying(well) and not is_last:
+            if step < 0 and self._is_dying(well) and not is_last:
                 self._wells.remove(well)
-                well.unit.dead.add(self._t)
+                well.unit.dead[self._t] = well.easiest
                 short = well.need - self._goal(well, target)
             well.rate += _bounded(well, step)
         if not self._wells:
@@ -252,7 +307,7 @@ class _Allocation:
         self._refit()
         for well in self._wells:
             if well.tried:
-                expected = well.need + well.slope * (well.rate - well.tried[0])
+                expected = well.tried[1] + well.slope * (well.rate - well.tried[0])
                 well.need = min(max(expected, 0.7 * well.need), 1.5 * well.need)
 
     def _refit(self) -> None:
@@ -262,10 +317,6 @@ class _Allocation:
 
 def _bounded(well: _Well, step: float) -> float:
     return min(max(step, -0.6 * well.rate), well.rate)
-
-
-def _is_dying(well: _Well) -> bool:
-    return well.rate < DEAD_FLUX * well.unit.flow_area
 
 
 def _naming(title: str, failure: NoSolution) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...units.errors import NoSolution
-from ...units.stream import Stream
+from ...units.stream import Pass, Stream
 from ..model import Flowsheet
 from ..regulators import Regulator
 from .shooting import CLOSE_ENOUGH, LOWEST_PRESSURE, TOO_LOW, Shots, outward
@@ -15,7 +15,7 @@ _DENSE, _BOILING = 1e7, 3e6
 _FIRST_RATIO = 1.2  # of a machine that must run
 
 
-def march(sheet: Flowsheet, t: float, units: Sequence[Any], keep: bool = False) -> Stream:
+def march(sheet: Flowsheet, t: float, units: Sequence[Any], how: Pass = Pass.TRIAL) -> Stream:
     """From the source through these, the first units of the path."""
     stream = Stream(sheet.rate(t).value, math.nan, math.nan)
     inner = {r.machine.name: r for r in sheet.regulators if not r.serves_the_end}
@@ -23,19 +23,21 @@ def march(sheet: Flowsheet, t: float, units: Sequence[Any], keep: bool = False) 
     for unit in units:
         if regulator := inner.get(unit.name):
             target = regulator.valve.state("outlet", t).pressure.value
-            stream, passed = deliver(regulator, t, stream, target, keep), regulator.units
+            stream, passed = deliver(regulator, t, stream, target, how), regulator.units
         elif unit not in passed:
-            stream = unit.march(t, stream, keep)
+            stream = unit.march(t, stream, how)
     return stream
 
 
-def arrival(sheet: Flowsheet, t: float, keep: bool = False) -> Stream:
+def arrival(sheet: Flowsheet, t: float, how: Pass = Pass.TRIAL) -> Stream:
     """What reaches the regulator that serves the end of the path or, without one, that end."""
     served = len(sheet.regulator.units) if sheet.regulator else 0
-    return march(sheet, t, sheet.path[: len(sheet.path) - served], keep)
+    return march(sheet, t, sheet.path[: len(sheet.path) - served], how)
 
 
-def at_aim(regulator: Regulator, t: float, inlet: Stream, aim: float, keep: bool = False) -> Stream:
+def at_aim(
+    regulator: Regulator, t: float, inlet: Stream, aim: float, how: Pass = Pass.TRIAL
+) -> Stream:
     """Through a regulator's units, with one number for its setting.
 
     That is its outlet pressure. Where a machine may idle, an aim below the inlet's pressure has
@@ -47,7 +49,7 @@ def at_aim(regulator: Regulator, t: float, inlet: Stream, aim: float, keep: bool
             unit.aim(t, max(aim, inlet.pressure) if unit.is_switched else aim)
         elif unit is valve:
             unit.aim(t, stream.pressure * min(aim / inlet.pressure, 1) if machine else aim)
-        stream = unit.march(t, stream, keep)
+        stream = unit.march(t, stream, how)
     return stream
 
 
@@ -72,31 +74,34 @@ def _is_isobaric(regulator: Regulator) -> bool:
 
 
 def deliver(
-    regulator: Regulator, t: float, inlet: Stream, target: float, keep: bool, is_near: bool = False
+    regulator: Regulator, t: float, inlet: Stream, target: float, how: Pass, is_near: bool = False
 ) -> Stream:
     """With the aim that ends at this pressure, or above it where a machine can only idle.
 
     `is_near` says that the last march at this time had a similar target.
     """
     if _is_isobaric(regulator):
-        return at_aim(regulator, t, inlet, target, keep)
+        return at_aim(regulator, t, inlet, target, how)
+    if how is Pass.ROUGH:  # add what the first try lost on the way
+        lost = target - at_aim(regulator, t, inlet, target, how).pressure
+        return at_aim(regulator, t, inlet, max(target + lost, target / 2), how)
     target += CLOSE_ENOUGH  # so that no valve after it comes out reversed
     shots = Shots(lambda aim: at_aim(regulator, t, inlet, aim).pressure - target, TOO_LOW)
     if is_near and (found := shots.near(present_aim(regulator, t), 1.0)):
-        return at_aim(regulator, t, inlet, found[0], keep)
+        return at_aim(regulator, t, inlet, found[0], how)
     can_drop = regulator.valve in regulator.units or not regulator.machine.is_switched
     aim, _, is_found = shots.pressure(target, 0.1, LOWEST_PRESSURE if can_drop else inlet.pressure)
     if not is_found and (can_drop or shots.at(aim) < 0):
         raise shots.unbalanced(aim, regulator.units[-1].node.title)
-    return at_aim(regulator, t, inlet, aim, keep)
+    return at_aim(regulator, t, inlet, aim, how)
 
 
-def first_target(sheet: Flowsheet, t: float, upstream: Stream) -> float:
+def first_target(sheet: Flowsheet, t: float, upstream: Stream, how: Pass) -> float:
     """A pressure that the path can deliver, to try before the wells' needs are known."""
     if not sheet.regulator:
         return upstream.pressure
     start = first_aim(sheet.regulator, upstream) if _is_isobaric(sheet.regulator) else _DENSE
-    shots = Shots(lambda target: supply(sheet, t, upstream, target).pressure, TOO_LOW)
+    shots = Shots(lambda target: supply(sheet, t, upstream, target, how).pressure, TOO_LOW)
     return next((x for x in (start, *outward(start, 4 * _DENSE)) if shots.at(x) > 0), start)
 
 
@@ -105,16 +110,16 @@ def supply(
     t: float,
     upstream: Stream,
     target: float | None,
-    keep: bool = False,
+    how: Pass = Pass.TRIAL,
     is_near: bool = False,
 ) -> Stream:
     """At the end of the path, from the `arrival`. Without a target, the regulator idles."""
     if not (regulator := sheet.regulator):
         return upstream
     if target is not None:
-        return deliver(regulator, t, upstream, target, keep, is_near)
+        return deliver(regulator, t, upstream, target, how, is_near)
     if regulator.machine is sheet.source:
         key = sheet.source.node.key("pressure")
         message = f"While no well flows, nothing decides the source's pressure: give {key}."
         raise NoSolution("no injection", message)
-    return at_aim(regulator, t, upstream, upstream.pressure, keep)
+    return at_aim(regulator, t, upstream, upstream.pressure, how)

@@ -1,10 +1,10 @@
-"""Initialization: march from the source, and shoot for the pressure that the end takes.
+"""Shooting: march from the source, and search for the pressure that the end takes.
 
-Marching also finds where an impossible case fails, which the simultaneous solve cannot say.
+It is the last resort, and finds where an impossible case fails, which Newton's method cannot say.
 """
 
 from ...units.errors import NoSolution
-from ...units.stream import SAME_PRESSURE, Stream, guess
+from ...units.stream import SAME_PRESSURE, Pass, Stream, guess
 from ..model import Flowsheet
 from .allocation import allocate
 from .marching import arrival, at_aim, first_aim, present_aim, supply
@@ -22,11 +22,10 @@ HIGHEST_FLUX = 1e5  # kg/m²/s: liquid at 100 m/s
 _HIGHEST_RATE, LOWEST_RATE = 1e4, 1e-3
 
 
-def initialize(sheet: Flowsheet) -> Flowsheet:
+def shoot(sheet: Flowsheet) -> Flowsheet:
     """Guess all variables from the inputs, and lay the meshes. Raises NoSolution if impossible."""
-    with sheet.inputs_fixed():
-        for t in sheet.time:
-            initialize_time(sheet, t)
+    for t in sheet.time:
+        initialize_time(sheet, t)
     return sheet
 
 
@@ -44,19 +43,19 @@ def _in_series(sheet: Flowsheet, t: float) -> NoSolution | None:
     if not rate.fixed:
         found, near_failure, _ = _find_rate(sheet, t)
         guess(rate, found)
-    stream = arrival(sheet, t, keep=True)
+    stream = arrival(sheet, t, how=Pass.EXACT)
     fill(sheet, t)
     if sheet.is_at_rest(t):
-        bottom = sheet.wells[0].guess_standing(t, supply(sheet, t, stream, None, keep=True))
+        bottom = sheet.wells[0].guess_standing(t, supply(sheet, t, stream, None, how=Pass.EXACT))
         sheet.check_directions(t)
     else:
         if regulator and sheet.wells and sheet.wells[0].control != "open":
             wellhead = sheet.wells[0].state("wellhead", t).pressure.value
-            stream = supply(sheet, t, stream, wellhead, keep=True)
+            stream = supply(sheet, t, stream, wellhead, how=Pass.EXACT)
         elif regulator:
             aim, near_failure, _ = _find_aim(sheet, t, stream)
-            stream = at_aim(regulator, t, stream, aim, keep=True)
-        bottom = to_the_end(sheet, t, stream, keep=True)
+            stream = at_aim(regulator, t, stream, aim, how=Pass.EXACT)
+        bottom = to_the_end(sheet, t, stream, how=Pass.EXACT)
     try:
         into_the_reservoir(sheet, t, bottom)
     except NoSolution as failure:
@@ -69,13 +68,13 @@ def fill(sheet: Flowsheet, t: float) -> None:
         reservoir.block.fill(t, sheet.rate(t).value)
 
 
-def to_the_end(sheet: Flowsheet, t: float, stream: Stream, keep: bool = False) -> Stream:
+def to_the_end(sheet: Flowsheet, t: float, stream: Stream, how: Pass = Pass.TRIAL) -> Stream:
     """From the end of the path to the bottom of its well, if it has one."""
     sheet.check_directions(t, wells=False)
     for well in sheet.wells:
         wellhead = well.choke.march(t, stream)
         sheet.check_directions(t)
-        stream = well.descend(t, wellhead, keep)
+        stream = well.descend(t, wellhead, how)
     return stream
 
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from scipy.optimize import brentq
 
 from ...units.errors import NoSolution
-from ..assembly import assemble
 from ..case.case import Case, in_users_unit, network_of, regular_times
 from ..initialization.start import initialize_time
 from ..model import Flowsheet
+from ..models import Models
 from ..network import Node
 
 # An end is located to this fraction of a period.
@@ -64,6 +64,12 @@ def fullest(tanks: list[Tank], t: float) -> tuple[float, str]:
     """The highest share of its capacity that any holds, and the words for that one being full."""
     shares = ((tank.block.co2_stored[t].value / tank.most, tank.reason) for tank in tanks)
     return max(shares, default=(0.0, ""))
+
+
+def is_overfull(sheet: Flowsheet) -> bool:
+    """Whether a life's values go on beyond a full tank."""
+    tanks = tanks_of(sheet, sheet.case) if sheet.case.life else []
+    return fullest(tanks, sheet.time.last())[0] > 1 + 1e-6
 
 
 def fills_as_given(case: Case) -> bool:
@@ -133,8 +139,8 @@ def _end_of_period(
         trial = (good + end) / 2
 
 
-def times_until_full(case: Case) -> list[float]:
+def times_until_full(case: Case, models: Models) -> list[float]:
     """The time points, at a given rate, if only a full reservoir ends the life."""
     if not (case.life and any(full_at(case, node) for node in network_of(case).reservoirs)):
         return regular_times(case)
-    return plan(assemble(case), march=False).times
+    return plan(models.sheet(case), march=False).times

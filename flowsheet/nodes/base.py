@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from ...units.errors import NoSolution
-from ...units.stream import SAME_PRESSURE, Stream, guess
+from ...units.stream import SAME_PRESSURE, Pass, Stream, guess
 from ..inputs.fields import Schema, keys_of
 from ..network import Network, Node
 
@@ -156,9 +156,14 @@ class Unit:
         """Try an outlet pressure in the next march of a unit that follows."""
         guess(self.state("outlet", t).pressure, pressure)
 
-    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
-        """The outlet for an inlet. With `keep`, all variables must take their values from it."""
+    def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
+        """The outlet for an inlet. Beyond a trial, all variables take their values from it."""
         return self.block.march(t, inlet)
+
+    @property
+    def meshed(self) -> list[Any]:
+        """Its blocks that have `lay_mesh` and `defects`."""
+        return [] if self.pipe is None else [self.pipe]
 
     def check_direction(self, t: float) -> None:
         """Raise NoSolution if a machine lowers the pressure, or a valve raises it."""

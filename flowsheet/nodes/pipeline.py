@@ -4,7 +4,7 @@ from typing import Any
 
 from ... import units
 from ...units.pipe.route import Route
-from ...units.stream import Stream
+from ...units.stream import Pass, Stream
 from .base import Probe, number
 from .pipe.routes import pipeline_route
 from .pipe.settings import PipelineSettings
@@ -31,8 +31,8 @@ class Pipeline(PipeUnit):
     def _boosters(self) -> list[Any]:
         return list(self.pipe.booster.values()) if self.node["boosters"] else []
 
-    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
-        return self.through(t, inlet, keep)
+    def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
+        return self.through(t, inlet, how)
 
     def probes(self, kind: str, t: float) -> list[Probe]:
         if kind in ("pipeline", "pipe", "stream"):

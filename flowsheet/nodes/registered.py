@@ -18,7 +18,7 @@ from ...properties.errors import PropertyError
 from ...units.base import rows_at
 from ...units.energy import energy_flows, per_mass
 from ...units.errors import NoSolution
-from ...units.stream import Stream, located
+from ...units.stream import Pass, Stream, located
 from ..inputs.fields import keys_of
 from ..solver import IpoptSolver
 from .base import NO_FLOW, Probe, Role, Unit, number
@@ -114,7 +114,7 @@ class Registered(Unit):
         model.rows = Reference([row for row in rows if row.equality and id(row) not in others])
         return model
 
-    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+    def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         """A search may pass the bounds of its variables on the way, but must not end there."""
         if not self._solves(t, inlet):
             own = [(name, x) for name, x in self._own(t).items() if not x.fixed]
@@ -134,7 +134,7 @@ class Registered(Unit):
                     f"{', '.join(map(self.node.key, self._settings)) or 'its equations'}, and the "
                     "starting values of its variables.",
                 )
-            for name, x in own if keep else ():
+            for name, x in own if how is Pass.EXACT else ():
                 if x.value is not None and not _is_within(x):
                     raise NoSolution(
                         "out of range",

@@ -5,7 +5,7 @@ from typing import Any
 
 from ... import units
 from ...properties.errors import PropertyError
-from ...units.stream import Stream, guess
+from ...units.stream import Pass, Stream, guess
 from ..errors import CaseError
 from ..inputs import fields as f
 from .base import Probe, Role, Unit
@@ -73,7 +73,7 @@ class Source(Unit):
     def state(self, place: str, t: float) -> Any:
         return self.block.properties_out[t]
 
-    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+    def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         """Of the inlet, only the flow counts."""
         guess(self.block.properties_out[t].flow_mass, inlet.flow)
         return self.block.deliver(t)

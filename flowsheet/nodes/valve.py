@@ -5,7 +5,7 @@ from typing import Any
 
 from ... import units
 from ...units.errors import NoSolution
-from ...units.stream import Stream
+from ...units.stream import Pass, Stream
 from ..inputs import fields as f
 from ..network import too_many
 from .base import LEAST_STEP, NO_PRESSURE, Role, Unit, cleaned
@@ -39,14 +39,14 @@ class Valve(Unit):
         if self.node.bypassed:
             self.block.pressure_drop.fix(0)
 
-    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+    def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         if self.node.has("pressure_drop") and self.drop(t).value >= inlet.pressure:
             raise NoSolution(
                 "choked",
                 f"The stream runs out of pressure in the {self.node.title}, which it reaches at "
                 f"{inlet.pressure / 1e5:.4g} bar. Lower {self.node.key('pressure_drop')}.",
             )
-        return super().march(t, inlet, keep)
+        return super().march(t, inlet, how)
 
     def drop(self, t: float) -> Any:
         return self.block.pressure_drop[t]

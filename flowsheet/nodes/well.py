@@ -11,7 +11,7 @@ from pydantic import StrictBool, StrictStr
 from ...properties.constants import YEAR
 from ...units.errors import NoSolution
 from ...units.pipe.route import Route
-from ...units.stream import Stream, guess
+from ...units.stream import Pass, Stream, guess
 from ..inputs import fields as f
 from ..inputs.quantities import TIME, shown
 from ..network import Network, Node
@@ -74,7 +74,8 @@ class Well(PipeUnit):
 
     def forget(self) -> None:
         """What solving has found out about it."""
-        self.dead: set[float] = set()  # the times at which it is closed for want of pressure
+        # When it is closed for want of pressure: the least that it would need, and at what rate.
+        self.dead: dict[float, tuple[float, float]] = {}
         self.open_until = math.inf  # where the limits end its flow before its own date
         self.slopes = 0.0, 1.0  # from the last flow allocation, to start the next
 
@@ -228,12 +229,20 @@ class Well(PipeUnit):
         if self.control != "wellhead_pressure":  # the highest need may still name it, times zero
             self.state("wellhead", t).pressure.fixed = is_closed
 
-    def march(self, t: float, inlet: Stream, keep: bool = False) -> Stream:
+    def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         """To the bottom of the tubing."""
-        return self.descend(t, self.choke.march(t, inlet), keep)
+        return self.descend(t, self.choke.march(t, inlet), how)
 
-    def descend(self, t: float, wellhead: Stream, keep: bool = False) -> Stream:
-        return self.through(t, wellhead, keep) if self.has_tubing else wellhead
+    def descend(self, t: float, wellhead: Stream, how: Pass = Pass.TRIAL) -> Stream:
+        return self.through(t, wellhead, how) if self.has_tubing else wellhead
+
+    def sketch(self, t: float, supply: Stream) -> float:
+        """Guess roughly, and return the wellhead pressure for the reservoir as it is filled now."""
+        return self.block.sketch(t, supply, self.reservoir.block.pressure[t].value)
+
+    @property
+    def meshed(self) -> list[Any]:
+        return [*super().meshed, *(rock for rock in self.block.rock if rock.zones())]
 
     def surplus(self, t: float, bottom: Stream) -> float:
         """The bottomhole pressure, less what the reservoir needs as it is filled now."""
@@ -242,7 +251,7 @@ class Well(PipeUnit):
     def guess_rock(self, t: float, bottom: Stream) -> Stream:
         """Returns the stream at the reservoir's pressure."""
         outlet = bottom._replace(pressure=self.reservoir.block.pressure[t].value)
-        self.block.needed_pressure(t, outlet, keep=True)
+        self.block.needed_pressure(t, outlet, Pass.EXACT)
         return outlet
 
     def guess_standing(self, t: float, supply: Stream) -> Stream:

@@ -1,7 +1,8 @@
 """One optimization over continuous inputs, posed on a flowsheet."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from pyomo.environ import Block, Constraint, ConstraintList, Objective, Suffix, value
@@ -11,18 +12,17 @@ from ...units.errors import NoSolution
 from ...units.numerics.smooth import SHARP
 from ..case.design_variables import Bounds
 from ..case.keys import is_per_stage
-from ..initialization.start import initialize
 from ..limits.catalog import TOLERANCE, limit_named
 from ..limits.constraints import worst
 from ..model import Flowsheet, Snapshot
-from ..solver import IpoptSolver
-from ..solving import run
+from ..solving import initialize, run, settle
 from .relaxation import Relaxation, free_set_points
 from .validity import Validity
 
 # The switches of pumps and heaters start out rounded, since optima often lie on their corners.
 _SMOOTHING = (1e-2, 1e-4, SHARP)
 _MAX_ITERATIONS = 150
+_SUFFIXES = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 _BARRIER = 1e-4
 _NEAR = {
     "mu_init": 1e-7,
@@ -45,10 +45,11 @@ class Problem:
 
     def __init__(self, sheet: Flowsheet, bounds: Bounds, steady: Collection[str] = ()) -> None:
         self.sheet, self.limits, self.bounds = sheet, sheet.block.limits, bounds
-        self._solver = IpoptSolver({"max_iter": _MAX_ITERATIONS})
-        self._relaxed_solver = IpoptSolver({"max_iter": _MAX_ITERATIONS})
+        self.is_posed = True
+        held = [(x, x.bounds) for key in bounds for x in sheet.variables(key)]
+        sheet.study.callback(self._take_down, held)
         sheet.model.study = self.block = block = Block()
-        for name in ("dual", "ipopt_zL_out", "ipopt_zU_out"):
+        for name in _SUFFIXES:
             sheet.model.add_component(name, Suffix(direction=Suffix.IMPORT))
         block.objective = Objective(expr=0)
         self.aim(0.0, 1)
@@ -81,6 +82,18 @@ class Problem:
             limit.bound.unfix()
         self.validity, self._relaxation = Validity(sheet, block), Relaxation(sheet, block)
 
+    def _take_down(self, freed: list[tuple[Any, Any]]) -> None:
+        """Leave the flowsheet as a simulation of the present values."""
+        self.is_posed = False
+        for name in ("study", *_SUFFIXES):
+            self.sheet.model.del_component(name)
+        for variable, bounds in freed:
+            variable.fixed, variable.bounds = True, bounds
+        for limit in self.limits.values():
+            limit.bound.fixed = True
+        self.limits.deactivate()
+        self.sheet.block.smoothing.fix(SHARP)
+
     def aim(self, goal: Any, sense: int, tie_break: Any = 0.0) -> None:
         """`sense` is 1 to minimize and −1 to maximize.
 
@@ -110,7 +123,7 @@ class Problem:
         try:
             if self._relaxation.applies and self._descend_relaxed(objective, near):
                 return
-            self._sharpen(self._solver, objective, near)
+            self._sharpen(objective, _SMOOTHING, near)
         except NoSolution:
             before.restore()
             raise
@@ -121,23 +134,23 @@ class Problem:
         # A violation is of order one, and its optimum has no prices that this could bias.
         size = abs(value(self.goal)) if objective is self._target else 10.0
         with suppress(NoSolution), self._relaxation.in_place() as waste:
-            self._sharpen(self._relaxed_solver, objective + _WASTE_WEIGHT * size * waste, near)
+            self._sharpen(objective + _WASTE_WEIGHT * size * waste, _SMOOTHING[::2], near)
             if self._relaxation.is_exact():
                 return True
         start.restore()
         return False
 
-    def _sharpen(self, solver: IpoptSolver, objective: Any, near: bool) -> None:
+    def _sharpen(self, objective: Any, widths: Sequence[float], near: bool) -> None:
         self.block.objective.set_value(objective)
         self.validity.take_sides()
-        widths = _SMOOTHING if solver is self._solver else _SMOOTHING[::2]
+        options = {"max_iter": _MAX_ITERATIONS}
         for step, width in enumerate([SHARP] if near else widths):
             self.sheet.block.smoothing.fix(width)
             # Each time point weighs that much less in the objective, so its barrier must too.
-            options = {} if step else {"mu_init": _BARRIER / len(self.sheet.time)}
-            run(self.sheet, solver, warm_start=step > 0, options=_NEAR if near else options)
+            barrier = {} if step else {"mu_init": _BARRIER / len(self.sheet.time)}
+            run(self.sheet, warm_start=step > 0, options=_NEAR if near else options | barrier)
         if self.validity.take_sides():
-            run(self.sheet, solver, warm_start=True)
+            run(self.sheet, warm_start=True, options=options)
 
     def _settle(self) -> None:
         """Optimize from a point that meets the limits and is probably close to the optimum."""
@@ -206,7 +219,8 @@ class Problem:
         for is_first in (True, False):
             before, goal = Snapshot(self.sheet), value(self.goal)
             try:
-                initialize(self.sheet)
+                with self.sheet.as_simulated():
+                    settle(initialize(self.sheet), partial(run, self.sheet))
                 self._settle()
             except NoSolution:
                 before.restore()

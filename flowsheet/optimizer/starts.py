@@ -10,9 +10,9 @@ from pyomo.environ import value
 
 from ...units.errors import NoSolution
 from ..case.design_variables import Bounds
-from ..initialization.start import initialize
 from ..limits.catalog import limit_named
 from ..model import Flowsheet, Snapshot
+from ..solving import initialize
 from .problem import Problem
 
 _SPARE_STARTS = 4  # tried before limits are called unreachable

@@ -118,6 +118,16 @@ class IpoptSolver:
         return rows[program.roots[:-1]], bounds[0, program.free], bounds[1, program.free]
 
 
+def responses(
+    solver: IpoptSolver, constraints: Sequence[Any], changes: Vector, variables: Sequence[Any]
+) -> Vector:
+    """`Task.response` at the solver's last solution, with a row for each of the variables."""
+    assert solver._task
+    position = {id(each): i for i, each in enumerate(solver._task.program.variables)}
+    moves = np.vstack([solver._task.response(constraints, changes), np.zeros(changes.shape[1])])
+    return moves[[position.get(id(each), -1) for each in variables]]
+
+
 def _scaling_factors(suffixes: list[Any]) -> dict[int, float]:
     """By the component's id. As in Pyomo, an outer block's suffix overrides an inner one's."""
     return {

@@ -316,7 +316,9 @@ def test_scaling_suffixes_reach_ipopt_and_the_outer_one_wins(monkeypatch):
     original = cyipopt.Problem
     monkeypatch.setattr(cyipopt, "Problem", lambda *args: seen.append(args) or original(*args))
     m = pyo.ConcreteModel()
-    m.b = b = problem([1, 1], lambda x, y: y, lambda x, y: [x + y == 30, x - y <= 10], [(0, 50), (0, 50)])
+    m.b = b = problem(
+        [1, 1], lambda x, y: y, lambda x, y: [x + y == 30, x - y <= 10], [(0, 50), (0, 50)]
+    )
     m.scaling_factor, b.scaling_factor = pyo.Suffix(), pyo.Suffix()
     b.scaling_factor.update_values([(b.x, 0.1), (b.c[1], 2), (b.c[2], 3)])
     m.scaling_factor[b.x[1]] = 0.5
@@ -354,7 +356,9 @@ def compilations(monkeypatch):
         (lambda m: m.objective.set_sense(pyo.maximize), 20, False),
     ],
 )
-def test_only_a_changed_named_expression_has_all_recorded_again(compilations, change, expected, recompiles):
+def test_only_a_changed_named_expression_has_all_recorded_again(
+    compilations, change, expected, recompiles
+):
     m = problem([3, 1], lambda a, b: a, bounds=[(0, 20), (0, 20)])
     m.x[1].fix()
     m.slope, m.floor = (pyo.Param(initialize=number, mutable=True) for number in (2, 1.5))

@@ -62,6 +62,7 @@ class Mesh:
                 self._anchors += [(k, True), (k + 1, False)]
                 self._segment_of[node + 1] = self._segment_of[node + 2] = k, node
             self._anchors += [(first + count, False)] * extra
+        self._even, self._nodes = even, np.array(self._anchors).T
         self.segments, self.last = len(even) - 1, len(self._anchors) - 1
         block.nodes = RangeSet(0, self.last)
         block.collocation_nodes = Set(initialize=list(self._segment_of))
@@ -85,7 +86,7 @@ class Mesh:
 
     def positions(self, t: float) -> Array:
         edges = np.array([self._edge[t, k].value for k in range(self.segments + 1)])
-        k, is_inner = np.array(self._anchors).T
+        k, is_inner = self._nodes
         return edges[k] + is_inner * self._inner(t) * np.diff(edges, append=1.0)[k]
 
     def width(self, t: float, node: int) -> Any:
@@ -104,12 +105,33 @@ class Mesh:
         weights = _SLOPE_WEIGHTS[first + 2 - node]
         return sum(weight * values(first + 2 - i) for i, weight in enumerate(weights))
 
-    def skew(self, t: float) -> bool:
-        """Move every second edge halfway to the next. False if there is none to move."""
-        moved = [k for edges in self._edges_of for k in edges[1:-1:2]]
-        for k in moved:
-            self._edge[t, k] = (self._edge[t, k].value + self._edge[t, k + 1].value) / 2
-        return bool(moved)
+    def spread(self, t: float) -> None:
+        """Make each span's segments equally wide."""
+        for k, edge in enumerate(self._even):
+            self._edge[t, k] = edge
+
+    def polynomials(self, t: float, span: int, values: Array) -> Callable[[Array], Array]:
+        """The collocation's own profiles along a span, through rows of values at its nodes.
+
+        They stay within those values, which one that falls within a single segment would not.
+        """
+        edges, inner = self.positions(t)[self.spans[span]][::2], self._inner(t)
+        first, middle, last = values[:, :-1:2], values[:, 1::2], values[:, 2::2]
+        bend = ((last - first) - (middle - first) / inner) / (1 - inner)
+        ends = values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True)
+
+        def along(positions: Array) -> Array:
+            k = np.searchsorted(edges[1:-1], positions)
+            x = (positions - edges[k]) / (edges[k + 1] - edges[k])
+            found = first[:, k] + x * ((last - first)[:, k] + (x - 1) * bend[:, k])
+            return np.minimum(np.maximum(found, ends[0]), ends[1])
+
+        return along
+
+    def thirds(self, t: float, span: int = 0) -> Array:
+        """Four evenly spaced positions in each segment of a span, a row each."""
+        edges = self.positions(t)[self.spans[span]][::2]
+        return edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0, 1, 4)
 
     def place(
         self,
@@ -147,6 +169,18 @@ class Mesh:
         for k, edge in zip(self._edges_of[span], edges.tolist(), strict=True):
             self._edge[t, k] = edge
         return _with_inner_nodes(edges)
+
+
+def defects(slopes: Array) -> Array:
+    """What the slopes at each segment's two collocation nodes lack, for an exact solution.
+
+    `slopes` are the true ones at its `thirds`, along the last axis. The polynomial's slope misses
+    them by d at the start and at two thirds. The answer has the same integral and the same first
+    moment as d, by Simpson's three-eighths rule.
+    """
+    start, inner, between, end = np.moveaxis(slopes, -1, 0)
+    first, second = start - 1.5 * inner + 0.5 * end, between - (inner + end) / 2
+    return np.stack([first + second, 3 * second - first], axis=-1) / 4
 
 
 def _apportioned(shares: Array, total: int) -> Any:

@@ -5,6 +5,7 @@
 
 `balances` states these once, and `friction`, `heat` and `slip` close them. `duct` makes them a
 block's constraints, with the jumps of `inline_devices`; `pipeline` and `wellbore` add the geometry.
-`route` and `inputs` describe a duct. `marching` integrates the same balances for a first guess,
-`meshing` lays the nodes along that, and `profile` reads a solution.
+`route` and `inputs` describe a duct. `span_flow` has the same balances in numbers: `sketch` steps
+through them roughly for a first guess, and `marching` exactly. `meshing` lays the nodes along a
+profile and finds their defects, and `profile` reads a solution.
 """

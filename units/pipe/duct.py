@@ -5,11 +5,12 @@ d(h + G²/(2ρ²))/dz  = g σ + U π D (T_outside − T) / ṁ     `energy_balan
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import count, pairwise
 from typing import Any
 
+import numpy as np
 from idaes.core.util.misc import add_object_reference
 from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
 from pyomo.environ import Constraint, Param, value
@@ -34,6 +35,7 @@ from .inputs import INPUTS, LAYERS
 from .marching import Trace
 from .route import PipeSection, Route, spans_of
 from .slip import holdup_derivatives
+from .span_flow import flows_of
 
 # In kg/s. With it, the energy balance of a duct at rest is that of a very slow flow.
 TRICKLE = 1e-4
@@ -127,6 +129,10 @@ class DuctData(InlineUnitData):
             for variable in self.component(name).values():
                 guess(variable, start)
         self.pressure.setlb(MIN_PRESSURE)
+        self._states = {  # lists, which are far quicker to index than Pyomo's components
+            t: [[held[t, n] for n in self.nodes] for held in (self.pressure, self.enthalpy)]
+            for t in self.time
+        }
         ends = {"inlet": (self.properties_in, 0), "outlet": (self.properties_out, mesh.last)}
 
         @self.Constraint(self.time, list(ends))
@@ -287,16 +293,21 @@ class DuctData(InlineUnitData):
         numbers = {key: Conditions(*map(value, c)) for key, c in held.items()}
         return [numbers[id(c)] for c in self._conditions[t]]
 
-    def local(
-        self, c: Conditions, section: PipeSection, p: float, h: float, warmth: float, tilt: float
-    ) -> tuple[Local, list[float]]:
-        """One place in floats, and the density with its derivatives."""
-        model = self.fluid.fluid_model
-        rows = model.state_derivatives(p, h).tolist()
-        holdup = self.config.slip and self.holdup.number(p, h, c.flux, c.diameter, c.fall * tilt)
-        thermal = model.thermal_derivatives(p, h)[:, 0].tolist() if section.layers else None
-        at = Local(rows[0][0], rows[1][0], rows[3][0], c.outside(warmth), tilt, holdup, thermal)
-        return at, rows[1]
+    def present_fluxes(self, t: float) -> Any:
+        """By node, at the values of the variables."""
+        fluxes = {id(c): c.flux for c in self._conditions[t]}
+        fluxes = {key: value(flux) for key, flux in fluxes.items()}
+        return np.array([fluxes[id(c)] for c in self._conditions[t]])
+
+    def present_states(self, t: float, nodes: Sequence[int]) -> Any:
+        """A row of pressures and one of enthalpies."""
+        rows = self._states[t]
+        return np.array([[held[n].value for n in nodes] for held in rows])
+
+    def guess_states(self, t: float, nodes: Sequence[int], pressures: Any, enthalpies: Any) -> None:
+        for held, numbers in zip(self._states[t], (pressures, enthalpies), strict=True):
+            for n, number in zip(nodes, numbers.tolist(), strict=True):
+                guess(held[n], number)
 
     def gauge_nodes(self) -> dict[str, int]:
         """A gauge at a device reads upstream of it."""
@@ -324,14 +335,33 @@ class DuctData(InlineUnitData):
         return found
 
     def trace(self, t: float, inlet: Stream) -> Trace:
-        """Pressure and enthalpy against the fraction of the length, by adaptive marching."""
+        """The stream along it, by adaptive marching."""
         return Trace(self, t, inlet)
 
     def guess_outlet(self, t: float, inlet: Stream) -> Stream:
-        meshing.follow(self, t, trace := self.trace(t, inlet))
+        trace = self.trace(t, inlet)
+        for index, span in enumerate(trace.spans):
+            meshing.lay(t, index, span.flow, span)
+        for node, stream in trace.after_jumps.items():
+            self.guess_states(t, [node], *np.array([stream[1:]]).T)
         for each in self.inline_devices:
             each.check(self, t)
         return trace.outlet
+
+    def lay_mesh(self, t: float) -> None:
+        """Along the present profile. A column at rest keeps an even one."""
+        if t not in self.resting_times:
+            meshing.lay_along_solution(self, t)
+
+    def defects(self, t: float) -> Iterator[tuple[Any, float]]:
+        """Each balance, with what its body would be for the exact profile."""
+        flows = enumerate(flows_of(self, t))
+        found = np.hstack([meshing.span_defects(t, index, flow) for index, flow in flows])
+        balances = [self.momentum_balance, self.energy_balance]
+        if t in self.resting_times:
+            balances = [self.at_rest.hydrostatic]
+        for rows, numbers in zip(balances, found.tolist(), strict=False):
+            yield from zip((rows[t, n] for n in self.collocation_nodes), numbers, strict=True)
 
     def profile(self, t: float) -> list[dict[str, Any]]:
         """The state at every node, from the variables' values."""

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from pyomo.environ import value
 
+from ...properties.errors import PropertyError
 from ...properties.pure.flash import MIN_PRESSURE
 from ..errors import NoSolution
 from ..numerics.integration import CHOKING_MACH, Choked
@@ -72,8 +73,26 @@ class InlineDevice(NamedTuple):
             self._setting(duct, "downhole_choke_discharge_coefficient", t),
         )
 
+    def drop(self, duct: Any, t: float, flow: float, density: float) -> float:
+        """Over a downhole choke."""
+        return value(self._choke_drop(duct, t, flow, density))
+
     def cross(self, duct: Any, t: float, stream: Stream) -> Stream:
-        """The stream after it. A booster that has nothing to add lets it by. Raises Choked."""
+        """The stream after it. A booster that has nothing to add lets it by. Raises NoSolution."""
+        try:
+            return self._crossed(duct, t, stream)
+        except PropertyError as error:
+            raise duct.unreachable(error, self.position) from None
+        except Choked:
+            if not self.device:
+                raise duct.choked(self.position, stream.pressure) from None
+            raise NoSolution(
+                "choked",
+                f"The downhole choke {duct.place(self.position)} cannot pass this rate with the "
+                f"{stream.pressure / 1e5:.4g} bar that reaches it. Open it, or lower the rate.",
+            ) from None
+
+    def _crossed(self, duct: Any, t: float, stream: Stream) -> Stream:
         flow, p, h = stream
         if self.booster:
             pump = duct.booster[self.booster]
@@ -82,7 +101,7 @@ class InlineDevice(NamedTuple):
             return pump.march(t, stream)
         flux: Any = [value(duct.flux(flow, duct.section_at[n])) for n in (self.node - 1, self.node)]
         first = density = duct.fluid.density.number(p, h)
-        drop = value(self._choke_drop(duct, t, flow, first)) if self.device else None
+        drop = self.drop(duct, t, flow, first) if self.device else None
         for _ in range(_MOST_ROUNDS):  # each round shrinks the error by about Mach²
             after = p + (bernoulli_rise(flux, (first, density)) if drop is None else -drop)
             enthalpy = h + ((flux[0] / first) ** 2 - (flux[1] / density) ** 2) / 2

@@ -1,16 +1,18 @@
-"""Laying a duct's mesh along a marched profile, with nodes where its limits are tightest."""
+"""A duct's mesh: laid along a profile with nodes where its limits are tightest, and its defects."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ...properties.constants import GRAVITY
-from ..numerics.mesh import Array
-from ..stream import guess
-from .marching import HEAT_CAPACITY, SpanTrace, Trace
+from ..numerics.mesh import Array, defects
 from .route import Span
+from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
+
+# From positions in a span to rows of pressures, enthalpies and the heights that those hold at.
+Profile = Callable[[Array], Array]
 
 _LEAST_SHARE = 1 / 16  # of the segments, for the shortest span
 _SPARE_SEGMENTS = 4  # in a span with more hills than fixed nodes
@@ -45,26 +47,19 @@ def segments_of(duct: Any, span: Span) -> int:
     return count + (_SPARE_SEGMENTS if is_hilly else 0)
 
 
-def _extremes(duct: Any, span: Span, trace: SpanTrace) -> Iterator[float]:
+def _extremes(flow: SpanFlow, profile: Profile) -> Iterator[float]:
     """The rows of the heights at which the pressure, or its margin to boiling, is most at risk."""
-    line, fluid = duct.route.descent, duct.fluid
+    line, model, span = flow.duct.route.descent, flow.duct.fluid.fluid_model, flow.span
     x = line.positions[(span.start < line.positions) & (line.positions < span.end)]
     if not x.size:
         return
     x = np.array([span.start, *x, span.end])
-    coarse = np.union1d(trace.corners, np.linspace(span.start, span.end, 17))
-    states = np.array(
-        [fluid.fluid_model.state_derivatives(*ph)[:2, 0] for ph in trace(coarse).T.tolist()]
-    )
-    edges = np.array(
-        [fluid.fluid_model.boundary_derivatives(kelvin)[:, 0] for kelvin in states[:, 0]]
-    )
-    density, upper, lower = (np.interp(x, coarse, y) for y in (states[:, 1], *edges.T))
-    # Marching cut across the small hills.
-    skipped = np.interp(x, line.positions, line.values) - np.interp(
-        x, trace.heights.positions, trace.heights.values
-    )
-    pressure = trace(x)[0] + density * GRAVITY * skipped
+    coarse = np.union1d(_inside(span, line.corners), np.linspace(span.start, span.end, 17))
+    temperature, density = model.state_derivatives(*profile(coarse)[:2])[:, :2, 0].T
+    edges = model.boundary_derivatives(temperature)[:, :, 0].T
+    density, upper, lower = (np.interp(x, coarse, y) for y in (density, *edges))
+    pressure, _, height = profile(x)
+    pressure += density * GRAVITY * (line.at(x) - height)  # a profile cuts across small hills
     risks = [pressure, np.maximum(pressure - upper, lower - pressure), -pressure]
     worst = [x[risk.argmin()] for risk in risks]
     yield from map(float, worst)
@@ -75,29 +70,65 @@ def _extremes(duct: Any, span: Span, trace: SpanTrace) -> Iterator[float]:
         yield float(x[np.where(is_dip, risk, np.inf).argmin()])
 
 
-def _lay(duct: Any, t: float, index: int, trace: SpanTrace) -> Array:
-    span, count = duct.spans[index], len(duct.mesh.spans[index]) // 2
-    # Errors of 0.1 % of the mean pressure and of about 0.1 K count alike.
-    mean_pressure = trace(np.linspace(span.start, span.end, 5))[0].mean()
-    tolerances = np.array([1e-3 * mean_pressure, 0.1 * HEAT_CAPACITY])
-    # A bend as such leaves no error, so one slope stands for the whole span.
-    tilt = float(np.abs(np.diff(trace.heights.values)).sum()) / (span.end - span.start)
+def lay(t: float, index: int, flow: SpanFlow, profile: Profile) -> None:
+    """Lay one span's mesh along a profile, and make that the variables' guess."""
+    duct, span, nodes = flow.duct, flow.span, flow.duct.mesh.spans[index]
+    pins, tilt = _landmarks(duct, span), 1.0
+    if line := duct.route.descent:
+        pins = _inside(span, [*_extremes(flow, profile), *pins])
+        # A bend as such leaves no error, so one slope stands for the whole span.
+        outline = line.at(sorted([span.start, *_inside(span, line.corners), span.end]))
+        tilt = float(np.abs(np.diff(outline)).sum()) / (span.end - span.start)
 
     def slopes(positions: Array) -> Array:
-        states = zip(positions.tolist(), *trace(positions).tolist(), strict=True)
-        return np.array([trace.slopes(x, p, h, tilt)[:2] for x, p, h in states]) / tolerances
+        """Errors of 0.1 % of the mean pressure and of about 0.1 K count alike."""
+        p, h, _ = profile(positions)
+        force, heat, _ = flow.slopes(p, h, duct.route.shapes(positions)[1], tilt)
+        mean_pressure = np.sum(p[1:] * np.diff(positions)) / (span.end - span.start)
+        return np.column_stack([force / (1e-3 * mean_pressure), heat / (0.1 * HEAT_CAPACITY)])
 
-    pins = _landmarks(duct, span)
-    if duct.route.descent:
-        pins = _inside(span, [*_extremes(duct, span, trace), *pins])
-    return duct.mesh.place(t, slopes, (0.0, trace.relaxation), index, pins[: count - 1])
+    x = duct.mesh.place(t, slopes, (0.0, flow.relaxation), index, pins[: len(nodes) // 2 - 1])
+    duct.guess_states(t, nodes, *profile(x)[:2])
 
 
-def follow(duct: Any, t: float, trace: Trace) -> None:
-    """Lay the mesh and guess the profile."""
-    states: dict[int, Any] = {node: stream[1:] for node, stream in trace.after_jumps.items()}
-    for index, (nodes, along) in enumerate(zip(duct.mesh.spans, trace.spans, strict=True)):
-        states |= zip(nodes, along(_lay(duct, t, index, along)).T.tolist(), strict=True)
-    for n, (p, h) in states.items():
-        guess(duct.pressure[t, n], p)
-        guess(duct.enthalpy[t, n], h)
+def _at_nodes(t: float, index: int, flow: SpanFlow) -> Array:
+    """Rows of a span's pressures, enthalpies and `shapes`."""
+    duct, nodes = flow.duct, flow.duct.mesh.spans[index]
+    shapes = duct.route.shapes(duct.mesh.positions(t)[nodes])
+    return np.array([*duct.present_states(t, nodes), *shapes])
+
+
+def lay_along_solution(duct: Any, t: float) -> None:
+    for index, flow in enumerate(flows_of(duct, t)):
+        lay(t, index, flow, duct.mesh.polynomials(t, index, _at_nodes(t, index, flow)[:3]))
+
+
+def span_defects(t: float, index: int, flow: SpanFlow) -> Array:
+    """A row for momentum and one for energy: what each collocation node's balance lacks."""
+    duct, values = flow.duct, _at_nodes(t, index, flow)
+    x = duct.mesh.thirds(t, index)
+    widths, profile = x[:, -1:] - x[:, :1], duct.mesh.polynomials(t, index, values)
+    p, h, height, warmth = profile(x.ravel()).reshape(4, *x.shape)
+    tilt = np.gradient(height, axis=1, edge_order=2) * 3 / widths
+    slopes = np.reshape(flow.slopes(*map(np.ravel, (p, h, warmth, tilt)))[:2], (2, *x.shape))
+    if t in duct.resting_times:  # a column at rest is integrated upwards
+        return -(defects(slopes[..., ::-1])[..., ::-1] * widths).reshape(2, -1)
+    found = defects(slopes)
+    if duct.route.lines():
+        found += _between_nodes(flow, x, p[:, 1], h[:, 1])[..., None]
+    return (found * widths).reshape(2, -1)
+
+
+def _between_nodes(flow: SpanFlow, thirds: Array, p: Array, h: Array) -> Array:
+    """What friction and heat gain in each segment, from hills and warmth that its nodes miss."""
+    route, edges = flow.duct.route, np.append(thirds[:, 0], thirds[-1, -1])
+    fall, warming = (
+        line.means(edges) - line.at(thirds[:, 1::2]) @ [0.75, 0.25] if line else 0.0
+        for line in (route.descent, route.temperature or route.descent)
+    )
+    warmth = route.shapes(thirds[:, 1])[1]
+    *seen, rows = flow.slopes(p, h, warmth, 0.0)
+    work = GRAVITY * fall
+    return np.subtract(
+        flow.slopes(p + rows[1][0] * work, h + work, warmth + warming, 0.0)[:2], seen
+    )

@@ -1,41 +1,23 @@
 """Reading a duct's profile from the values of its variables."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from pyomo.environ import value
 
 from ...properties.model import State
 from ..numerics.integration import CHOKING_MACH
-from .balances import Conditions, overall_coefficient
+from .balances import Conditions, mach_squared, overall_coefficient
 from .slip import void_fraction
+from .span_flow import SpanFlow
 
 
-class _Node(NamedTuple):
-    number: int
-    position: float
-    conditions: Conditions
-    state: State
-
-    @property
-    def velocity(self) -> float:
-        return self.conditions.flux / self.state.density
-
-    @property
-    def mach(self) -> float:
-        return self.velocity / self.state.speed_of_sound
+def _states(duct: Any, t: float) -> list[State]:
+    return duct.fluid.fluid_model.states(*duct.present_states(t, duct.nodes))
 
 
-def _nodes(duct: Any, t: float) -> Iterator[_Node]:
-    inputs, model = duct.present_numbers(t), duct.fluid.fluid_model
-    for n, position in enumerate(duct.mesh.positions(t).tolist()):
-        state = model.state(duct.pressure[t, n].value, duct.enthalpy[t, n].value)
-        yield _Node(n, position, inputs[n], state)
-
-
-def _void(duct: Any, t: float, node: _Node) -> tuple[float | None, float]:
+def _void(duct: Any, t: float, n: int, c: Conditions, state: State) -> tuple[float | None, float]:
     """The void fraction, and the part of the drift that was applied."""
-    n, _, c, state = node
     if state.phase != "two-phase":
         return state.vapor_fraction, 1.0
     flow: tuple[float, ...] = ()
@@ -46,16 +28,24 @@ def _void(duct: Any, t: float, node: _Node) -> tuple[float | None, float]:
     return void_fraction(duct.fluid.fluid_model, state, *flow)
 
 
+def _coefficients(duct: Any, t: float, inputs: list[Conditions], warmths: Any) -> list[float]:
+    """The overall U at each node."""
+    found = np.array([c.coefficient for c in inputs], dtype=float)
+    for section in (section for section in duct.route.sections if section.layers):
+        nodes = [n for n, each in enumerate(duct.section_at) if each is section]
+        flow = SpanFlow(duct, duct.spans[0]._replace(section=section), inputs[nodes[0]])
+        at, _ = flow.local(*duct.present_states(t, nodes), warmths[nodes], 0.0)
+        found[nodes] = overall_coefficient(flow.conditions, at, flow.nusselt)
+    return found.tolist()
+
+
 def rows(duct: Any, t: float) -> list[dict[str, Any]]:
-    route, found = duct.route, []
-    for node in _nodes(duct, t):
-        n, position, c, state = node
-        height = route.descent(position) if route.descent else position
-        warmth = route.temperature(position) if route.temperature else height
-        coefficient, section = c.coefficient, duct.section_at[n]
-        if section.layers:
-            at, _ = duct.local(c, section, state.pressure, state.enthalpy, warmth, 0.0)
-            coefficient = overall_coefficient(c, at, duct.nusselt.number)
+    inputs, positions, found = duct.present_numbers(t), duct.mesh.positions(t), []
+    heights, warmths = duct.route.shapes(positions)
+    coefficients = _coefficients(duct, t, inputs, warmths)
+    places = np.column_stack([positions, heights, warmths, coefficients]).tolist()
+    for n, (c, state, place) in enumerate(zip(inputs, _states(duct, t), places, strict=True)):
+        (position, height, warmth, coefficient), velocity = place, c.flux / state.density
         found.append(
             {
                 "distance": position * c.length,
@@ -64,25 +54,28 @@ def rows(duct: Any, t: float) -> list[dict[str, Any]]:
                 "enthalpy": state.enthalpy,
                 "density": state.density,
                 "vapor_fraction": state.vapor_fraction,
-                "velocity": node.velocity,
-                "mach": node.mach,
+                "velocity": velocity,
+                "mach": velocity / state.speed_of_sound,
                 "phase": state.phase,
                 **duct.height(height * c.fall * c.length),
                 "diameter": c.diameter,
                 "outside_temperature": c.outside(warmth) if coefficient else None,
-                "heat_transfer_coefficient": float(coefficient),
-                "void_fraction": _void(duct, t, node)[0],
+                "heat_transfer_coefficient": coefficient,
+                "void_fraction": _void(duct, t, n, c, state)[0],
             }
         )
     return found
 
 
 def check_subsonic(duct: Any, t: float) -> None:
-    for node in _nodes(duct, t):
-        if node.mach >= CHOKING_MACH:
-            raise duct.choked(node.position, node.state.pressure)
+    p, h = duct.present_states(t, duct.nodes)
+    density = duct.fluid.fluid_model.state_derivatives(p, h)[:, 1].T
+    for n in np.flatnonzero(mach_squared(density, duct.present_fluxes(t)) >= CHOKING_MACH**2):
+        raise duct.choked(duct.mesh.positions(t)[n], p[n])
 
 
 def stalls(duct: Any, t: float) -> list[float]:
     """The positions where a slipping phase could run against the flow, so its drift is cut."""
-    return [node.position for node in _nodes(duct, t) if _void(duct, t, node)[1] < 0.9]
+    nodes = enumerate(zip(duct.present_numbers(t), _states(duct, t), strict=True))
+    slow = [n for n, (c, state) in nodes if _void(duct, t, n, c, state)[1] < 0.9]
+    return duct.mesh.positions(t)[slow].tolist()

@@ -36,6 +36,13 @@ class Line:
     def at(self, positions: Any) -> Any:
         return np.interp(positions, self.positions, self.values)
 
+    def means(self, edges: Any) -> Any:
+        """Its mean between each two of these rising positions."""
+        x = np.union1d(self.positions, edges)
+        y = self.at(x)
+        areas = np.cumsum([0, *(np.diff(x) * (y[1:] + y[:-1]) / 2)])
+        return np.diff(np.interp(edges, x, areas)) / np.diff(edges)
+
     def derivatives(self, position: Any) -> Any:
         """Without derivatives: the solver never moves a node."""
         return np.multiply.outer(self.at(position), [[1.0, 0.0, 0.0]])
@@ -113,6 +120,11 @@ class Route:
     sections: Sequence[PipeSection] = (PipeSection(),)
     devices: Sequence[Device] = ()
     gauges: Mapping[str, float] = field(default_factory=dict)
+
+    def shapes(self, positions: Any) -> tuple[Any, Any]:
+        """What the height lost and the outside temperature are linear in, at some positions."""
+        height = self.descent.at(positions) if self.descent else positions
+        return height, self.temperature.at(positions) if self.temperature else height
 
     def lines(self) -> list[Line]:
         return [line for line in (self.descent, self.temperature) if line]

@@ -12,8 +12,9 @@ from scipy.optimize import brentq
 
 from ...properties.package import MASS_FLOW
 from ..base import UnitData, rows_at
+from ..pipe.sketch import Sketch
 from ..pipe.wellbore import Wellbore
-from ..stream import Stream, guess, located
+from ..stream import Pass, Stream, guess, located
 from ..valve import Choke
 from .injectivity import LinearInflow
 from .near_well import NearWellZone
@@ -118,36 +119,55 @@ class InjectionWellData(UnitData):
             self.choke.energy_balance[t].deactivate()
             self.choke.pressure_drop[t].unfix()
 
-    def needed_pressure(self, t: float, outlet: Stream, keep: bool = False) -> float:
-        """The bottomhole pressure that drives a stream, given at the reservoir's pressure.
-
-        `keep` makes it the variables' guess.
-        """
+    def needed_pressure(self, t: float, outlet: Stream, how: Pass = Pass.TRIAL) -> float:
+        """The bottomhole pressure that drives a stream, given at the reservoir's pressure."""
         with located("as it expands into the reservoir"):
             self.fluid.temperature.number(outlet.pressure, outlet.enthalpy)
 
-        def across(keep: bool = False) -> float:
+        def across(how: Pass) -> float:
             pressure = outlet.pressure
             for rock in reversed(self.rock):
-                pressure = rock.back_pressure(t, outlet._replace(pressure=pressure), keep)
+                pressure = rock.back_pressure(t, outlet._replace(pressure=pressure), how)
             return pressure
 
         def misfit(mean: float) -> float:
             guess(self.near_well.mean_pressure[t], mean)
-            return (outlet.pressure + across()) / 2 - mean
+            return (
+                outlet.pressure + across(Pass.ROUGH if how is Pass.ROUGH else Pass.TRIAL)
+            ) / 2 - mean
 
         if self.component("halfway") is not None:
             low = high = outlet.pressure
             while misfit(high) > 0:
                 low, high = high, 1.5 * high
             misfit(brentq(misfit, low, high, xtol=1e-2) if low < high else low)
-        return across(keep)
+        return across(how)
 
     def surplus(self, t: float, bottom: Stream, reservoir_pressure: float) -> float:
         """The bottomhole pressure, less what the reservoir needs."""
-        model = self.fluid.fluid_model
-        # Dry ice in the rock does not say which way to aim, so it is judged after the search.
+        return bottom.pressure - self.needed_pressure(t, self._thawed(bottom, reservoir_pressure))
+
+    def _thawed(self, bottom: Stream, reservoir_pressure: float) -> Stream:
+        """Dry ice in the rock does not say which way to aim, so it is judged after a search."""
+        model, enthalpy = self.fluid.fluid_model, bottom.enthalpy
         worst = max(reservoir_pressure, 0.999 * model.triple_pressure)
         coldest = self.fluid.enthalpy.number(worst, model.freezing_temperature(worst) + 0.2)
-        outlet = Stream(bottom.flow, reservoir_pressure, max(bottom.enthalpy, coldest))
-        return bottom.pressure - self.needed_pressure(t, outlet)
+        return Stream(bottom.flow, reservoir_pressure, max(enthalpy, coldest))
+
+    def sketch(self, t: float, supply: Stream, reservoir_pressure: float) -> float:
+        """Guess roughly from the rock upwards, and return the wellhead pressure that it needs."""
+
+        def needed(enthalpy: float) -> float:
+            bottom = self._thawed(supply._replace(enthalpy=enthalpy), reservoir_pressure)
+            return self.needed_pressure(t, bottom, Pass.ROUGH)
+
+        if self.config.tubing is None:
+            need = needed(supply.enthalpy)
+        else:
+            tubing = Sketch(self.well, t, supply)
+            tubing.backwards(needed(tubing.enthalpies[-1]))
+            if tubing.passes_heat:
+                tubing.forwards(with_pressure=False)
+                tubing.backwards(needed(tubing.enthalpies[-1]))
+            need = tubing.write()[0].pressure
+        return need

@@ -8,7 +8,7 @@ from pyomo.environ import value
 
 from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
-from ..stream import Stream
+from ..stream import Pass, Stream
 
 if TYPE_CHECKING:
     LinearInflow: Any
@@ -36,10 +36,10 @@ class LinearInflowData(IsenthalpicUnitData):
     def zones(self) -> list[Any]:
         return []
 
-    def back_pressure(self, t: float, outlet: Stream, keep: bool = False) -> float:
-        """The inlet pressure that drives this outlet. `keep` makes it the variables' guess."""
+    def back_pressure(self, t: float, outlet: Stream, how: Pass = Pass.TRIAL) -> float:
+        """The inlet pressure that drives this outlet."""
         pressure = outlet.pressure + value(self.drop(outlet.flow))
-        if keep:
+        if how is not Pass.TRIAL:
             outlet.write_to(self.properties_out[t])
             outlet._replace(pressure=pressure).write_to(self.properties_in[t])
         return pressure

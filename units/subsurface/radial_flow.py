@@ -1,12 +1,13 @@
 """Isenthalpic flow through rock, which the perforations and the near-well zone share."""
 
 import math
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.config import Bool, ConfigValue, PositiveInt
 from pyomo.core.base.block import ScalarBlock
-from pyomo.environ import Var, exp, value
+from pyomo.environ import Var, value
 from pyomo.environ import units as u
 from scipy.optimize import brentq
 
@@ -17,8 +18,8 @@ from ...properties.scaling import set_magnitude
 from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
 from ..numerics.integration import Stopped, integrate
-from ..numerics.mesh import Array, Mesh
-from ..stream import Stream, guess, located, unreachable
+from ..numerics.mesh import Array, Mesh, defects
+from ..stream import Pass, Stream, guess, located, unreachable
 
 
 def inertial_coefficient(permeability: Any) -> Any:
@@ -34,7 +35,8 @@ class Resistance(NamedTuple):
     focusing: Any
 
     def gradient(self, position: Any, density: Any, viscosity: Any) -> Any:
-        return (self.viscous * viscosity + self.inertial * exp(self.focusing * position)) / density
+        focus = math.e ** (self.focusing * position)
+        return (self.viscous * viscosity + self.inertial * focus) / density
 
 
 class Zone(ScalarBlock):
@@ -47,6 +49,16 @@ class Zone(ScalarBlock):
             time, self.nodes, initialize=PRESSURE_SCALE, bounds=(MIN_PRESSURE, None), units=u.Pa
         )
         set_magnitude(self.pressure, PRESSURE_SCALE)
+
+    def squares(self, t: float) -> Callable[[Array], Array]:
+        """The present profile of p²."""
+        values = np.array([[self.pressure[t, n].value ** 2 for n in self.nodes]])
+        profile = self.mesh.polynomials(t, 0, values)
+        return lambda positions: profile(positions)[0]
+
+    def guess_squares(self, t: float, squares: Array) -> None:
+        for n, pressure in enumerate(np.sqrt(squares).tolist()):
+            guess(self.pressure[t, n], pressure)
 
 
 class RadialFlowData(IsenthalpicUnitData):
@@ -83,7 +95,7 @@ class RadialFlowData(IsenthalpicUnitData):
 
     def add_zones(self) -> None:
         resistances = {t: self.resistances(self.properties_in[t].flow_mass) for t in self.time}
-        self._zones = list(resistances[self.time.first()])
+        self._resistances, self._zones = resistances, list(resistances[self.time.first()])
         downstream = {t: self.properties_out[t].pressure for t in self.time}
         for name in self._zones:
             zone = self._add_zone(name, {t: resistances[t][name] for t in self.time}, downstream)
@@ -114,27 +126,50 @@ class RadialFlowData(IsenthalpicUnitData):
 
         return zone
 
-    def back_pressure(self, t: float, outlet: Stream, keep: bool = False) -> float:
-        """The inlet pressure that drives this outlet. `keep` makes it the variables' guess."""
+    def _present(self, t: float) -> Iterator[tuple[Any, Resistance]]:
+        """Each zone with its resistance, at the values of the variables."""
+        for zone, resistance in zip(self.zones(), self._resistances[t].values(), strict=True):
+            yield zone, Resistance(*map(value, resistance))
+
+    def _slopes(self, t: float, resistance: Resistance, x: Any, squared: Any) -> Any:
+        """Of p², at floats or arrays."""
+        p, enthalpy = np.sqrt(np.maximum(squared, 0)), self.properties_in[t].enth_mass.value
+        at = self.mean_pressure[t].value + 0 * p if self.config.mean_properties else p
+        table = self.fluid.fluid_model.state_derivatives(at, enthalpy + 0 * p)
+        return 2 * p * resistance.gradient(x, table[..., 1, 0], table[..., 3, 0])
+
+    def back_pressure(self, t: float, outlet: Stream, how: Pass = Pass.TRIAL) -> float:
+        """The inlet pressure that drives this outlet."""
+        outlet.write_to(self.properties_in[t])
         pressure = outlet.pressure
-        for name, resistance in self.resistances(outlet.flow).items():
-            numbers = Resistance(*map(value, resistance))
-            pressure = self._cross(t, numbers, pressure, outlet.enthalpy, name if keep else None)
-        if keep:
+        for zone, resistance in self._present(t):
+            squares = (self._sketch if how is Pass.ROUGH else self._cross)(t, resistance, pressure)
+            if how is Pass.EXACT:
+                self._lay(t, zone, resistance, squares)
+            elif how is Pass.ROUGH:
+                zone.mesh.spread(t)
+                zone.guess_squares(t, squares(zone.mesh.positions(t)))
+            pressure = math.sqrt(squares(1.0))
+        if how is not Pass.TRIAL:
             outlet.write_to(self.properties_out[t])
-            outlet._replace(pressure=pressure).write_to(self.properties_in[t])
+            guess(self.properties_in[t].pressure, pressure)
         return pressure
 
-    def _cross(
-        self, t: float, resistance: Resistance, pressure: float, enthalpy: float, zone: str | None
-    ) -> float:
-        mean = self.config.mean_properties and self.mean_pressure[t].value
+    def _sketch(self, t: float, resistance: Resistance, pressure: float) -> Callable[[Any], Any]:
+        """p² with the properties at one pressure: the outlet's at first, and then the mean."""
+        x, middle = np.linspace(0, 1, 13), pressure
+        for _ in range(2):
+            slopes = self._slopes(t, resistance, x, middle**2)
+            rises = np.cumsum([0, *(slopes[1:] + slopes[:-1])]) * x[1] / 2
+            squares = np.maximum(pressure**2 + rises, pressure**2 / 4)
+            middle = (pressure + math.sqrt(squares[-1])) / 2
+        return lambda positions: np.interp(positions, x, squares)
+
+    def _cross(self, t: float, resistance: Resistance, pressure: float) -> Callable[[Any], Any]:
+        """p² by adaptive marching."""
 
         def slope(position: float, squared: float) -> tuple[float]:
-            p = math.sqrt(max(squared, 0))
-            derivatives = self.fluid.fluid_model.state_derivatives(mean or p, enthalpy)
-            _, density, _, viscosity, _ = derivatives[:, 0].tolist()
-            return (2 * p * resistance.gradient(position, density, viscosity),)
+            return (self._slopes(t, resistance, position, squared),)
 
         try:
             solution = integrate(slope, [pressure**2], [10 * pressure**2], first_step=0.25)
@@ -151,16 +186,28 @@ class RadialFlowData(IsenthalpicUnitData):
                 f"covers: it needs over {math.sqrt(stop.state[0]) / 1e5:.0f} bar. Lower the rate, "
                 "or add wells or perforations.",
             ) from None
-        if zone:
+        return lambda positions: solution(positions)[0]
 
-            def slopes(positions: Array) -> Array:
-                states = zip(positions, solution(positions)[0], strict=True)
-                return np.array([slope(*state) for state in states]) / (2e-3 * pressure**2)
+    def _lay(self, t: float, zone: Any, resistance: Resistance, squares: Any) -> None:
+        def slopes(x: Array) -> Array:
+            along = squares(x)
+            return self._slopes(t, resistance, x, along)[:, None] / (2e-3 * along[0])
 
-            block = self.component(zone)
-            for n, squared in enumerate(solution(block.mesh.place(t, slopes))[0]):
-                guess(block.pressure[t, n], math.sqrt(squared))
-        return math.sqrt(solution(1.0)[0])
+        zone.guess_squares(t, squares(zone.mesh.place(t, slopes)))
+
+    def lay_mesh(self, t: float) -> None:
+        """Along the present profile."""
+        for zone, resistance in self._present(t):
+            self._lay(t, zone, resistance, zone.squares(t))
+
+    def defects(self, t: float) -> Iterator[tuple[Any, float]]:
+        """Each balance, with what its body would be for the exact profile."""
+        for zone, resistance in self._present(t):
+            x = zone.mesh.thirds(t)
+            slopes = self._slopes(t, resistance, x.ravel(), zone.squares(t)(x.ravel()))
+            found = defects(slopes.reshape(x.shape)) * (x[:, -1:] - x[:, :1])
+            rows = (zone.momentum_balance[t, n] for n in zone.collocation_nodes)
+            yield from zip(rows, found.ravel().tolist(), strict=True)
 
     def initialize(self, **_: Any) -> None:
         """Guess from the outlet pressure if it is fixed, and otherwise from the inlet's."""
@@ -169,7 +216,7 @@ class RadialFlowData(IsenthalpicUnitData):
             inlet, outlet = Stream.of(self.properties_in[t]), self.properties_out[t].pressure
             if outlet.fixed:
                 with located(f"in the {self.label}"):
-                    self.back_pressure(t, inlet._replace(pressure=outlet.value), keep=True)
+                    self.back_pressure(t, inlet._replace(pressure=outlet.value), Pass.EXACT)
             else:
                 self.march(t, inlet)
 
@@ -191,5 +238,5 @@ class RadialFlowData(IsenthalpicUnitData):
                 message = f"The inlet pressure cannot drive this rate through the {self.label}."
                 raise NoSolution("no injection", message)
         outlet = inlet._replace(pressure=brentq(surplus, low, high) if low < high else low)
-        self.back_pressure(t, outlet, keep=True)
+        self.back_pressure(t, outlet, Pass.EXACT)
         return outlet

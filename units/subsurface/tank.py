@@ -1,5 +1,6 @@
 """A depleted gas field as one well-mixed, isothermal tank."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from idaes.core import declare_process_block_class
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 # No seal holds this multiple of the discovery pressure.
 MAX_OVERPRESSURE = 2.0
 _LOWEST_PRESSURE = 10.0
+_SAME_MASS = 1.0  # kg
 
 
 @declare_process_block_class("TankReservoir")
@@ -160,18 +162,37 @@ class TankReservoirData(ReservoirData):
         self.accumulate(t, flow)
         stored, initial = self.co2_stored[t].value, self.initial_pressure.value
         highest = min(MAX_OVERPRESSURE * initial, self.fluid.fluid_model.max_pressure)
-        if stored > self.capacity(highest):
-            raise NoSolution(
-                "reservoir full",
-                f"The reservoir is full: {stored / 1e9:.4g} Mt would take it beyond "
-                f"{highest / initial:.3g} times its initial pressure of {initial / 1e5:.4g} bar, "
-                f"which it regains with {max(self.capacity(initial), 0) / 1e9:.4g} Mt.",
-            )
-        if stored < self.capacity(_LOWEST_PRESSURE):
-            message = "The reservoir has no pressure left: lower the gas produced."
-            raise NoSolution("out of range", message)
-        pressure = brentq(lambda p: self.capacity(p) - stored, _LOWEST_PRESSURE, highest)
-        _, free, enthalpy = self._contents(pressure, self.fluid.fluid)
+        contents = cache(lambda pressure: self._contents(pressure, self.fluid.fluid))
+
+        def excess(pressure: float) -> float:
+            with located("in the reservoir"):
+                return contents(pressure)[0] - stored
+
+        # The last pressure found is seldom far off.
+        before = self.pressure[self.time.prev(t)].value if t != self.time.first() else None
+        low = high = min(self.pressure[t].value or before or initial / 2, highest)
+        ratio = 1.05
+        while excess(high) < -_SAME_MASS:
+            if high == highest:
+                raise NoSolution(
+                    "reservoir full",
+                    f"The reservoir is full: {stored / 1e9:.4g} Mt would take it beyond "
+                    f"{highest / initial:.3g} times its initial pressure of {initial / 1e5:.4g} "
+                    f"bar, which it regains with {max(self.capacity(initial), 0) / 1e9:.4g} Mt.",
+                )
+            low, high, ratio = high, min(high * ratio, highest), ratio**4
+        while excess(low) > _SAME_MASS:
+            if low == _LOWEST_PRESSURE:
+                message = "The reservoir has no pressure left: lower the gas produced."
+                raise NoSolution("out of range", message)
+            low, high, ratio = max(low / ratio, _LOWEST_PRESSURE), low, ratio**4
+        is_between = excess(low) < 0 < excess(high)
+        pressure = (
+            brentq(excess, low, high, rtol=1e-11)
+            if is_between
+            else min(low, high, key=lambda p: abs(excess(p)))
+        )
+        _, free, enthalpy = contents(pressure)
         guess(self.pressure[t], pressure)
         guess(self.co2_free[t], free)
         guess(self.enthalpy[t], enthalpy)

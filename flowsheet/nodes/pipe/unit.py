@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from ....properties.constants import YEAR
 from ....units.pipe.balances import mach_number
 from ....units.pipe.route import Route
-from ....units.stream import Stream
+from ....units.stream import Pass, Stream
 from ..base import LEAST_STEP, Probe, Unit, number
 from . import rules
 from .routes import Fault
@@ -46,11 +46,13 @@ class PipeUnit(Unit):
             "slip": self.node["slip"] != "none",
         }
 
-    def through(self, t: float, inlet: Stream, keep: bool) -> Stream:
-        """Laying the mesh is left out of trial shots."""
-        if keep:
-            return self.pipe.march(t, inlet)
-        return Stream(inlet.flow, *self.pipe.trace(t, inlet)(1.0).tolist())
+    def through(self, t: float, inlet: Stream, how: Pass) -> Stream:
+        if how is Pass.ROUGH:
+            from ....units.pipe.sketch import Sketch
+
+            (sketch := Sketch(self.pipe, t, inlet)).forwards()
+            return sketch.write()[1]
+        return self.pipe.march(t, inlet) if how is Pass.EXACT else self.pipe.trace(t, inlet).outlet
 
     def check(self, t: float) -> None:
         self.pipe.check_subsonic(t)

@@ -30,7 +30,7 @@ from ....flowsheet.results.result import Result
 from ....flowsheet.solving import REFINEMENTS, converge, run
 from ....units.errors import NoSolution
 from ....units.numerics.bisection import edge
-from ....units.stream import Stream
+from ....units.stream import Pass, Stream
 
 _NOW = 0.0
 _LOWEST_FLUX = 20.0  # kg/m²/s
@@ -57,7 +57,7 @@ class CutWell:
         if rate not in self._shots:
             sheet = self._sheet(1)
             try:
-                bottom = _march(sheet, rate, keep=False)
+                bottom = _march(sheet, rate, how=Pass.TRIAL)
                 self._shots[rate] = (
                     sheet.wells[0].surplus(_NOW, bottom) if sheet.reservoirs else bottom.pressure
                 )
@@ -123,7 +123,7 @@ class CutWell:
                     yield rate, is_stable
 
     def _initialized(self, refinement: int, rate: float, is_cut: bool) -> Flowsheet:
-        bottom = _march(sheet := self._sheet(refinement), rate, keep=True)
+        bottom = _march(sheet := self._sheet(refinement), rate, how=Pass.EXACT)
         if sheet.reservoirs:
             into_the_reservoir(sheet, _NOW, bottom)
             _cut(sheet).deactivate() if is_cut else _cut(sheet).activate()
@@ -149,14 +149,14 @@ class CutWell:
         return None
 
 
-def _march(sheet: Flowsheet, rate: float, keep: bool) -> Stream:
+def _march(sheet: Flowsheet, rate: float, how: Pass) -> Stream:
     """To the bottom of the tubing."""
     sheet.rate(_NOW).fix(rate)
     wellhead = sheet.wells[0].state("wellhead", _NOW).pressure.value
-    stream = supply(sheet, _NOW, arrival(sheet, _NOW, keep), wellhead, keep)
+    stream = supply(sheet, _NOW, arrival(sheet, _NOW, how), wellhead, how)
     sheet.check_rotors(_NOW)
     fill(sheet, _NOW)
-    return to_the_end(sheet, _NOW, stream, keep)
+    return to_the_end(sheet, _NOW, stream, how)
 
 
 def _rock(sheet: Flowsheet) -> Any:

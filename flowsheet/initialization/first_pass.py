@@ -1,0 +1,75 @@
+"""One cheap pass over the network: down the path from the source, and up each well from its rock.
+
+Its profiles are rough, and disagree where they meet. Newton's method closes that.
+"""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+from pyomo.environ import value
+
+from ...units.errors import NoSolution
+from ...units.stream import Pass, Stream, guess
+from ..model import Flowsheet
+from ..nodes.well import DEAD_FLUX
+from .allocation import allocate
+from .marching import arrival, first_target, supply
+from .start import initialize_time
+
+_LINE_FLUX, _TYPICAL_RATE = 1000.0, 10.0  # kg/m²/s; kg/s
+_DOUBT = 0.05  # of the need that a sketch gives
+
+
+def first_pass(sheet: Flowsheet, t: float) -> None:
+    """Guess all variables at one time. Raises NoSolution or PropertyError."""
+    rate = sheet.rate(t)
+    if not sheet.reservoirs:
+        _along_the_path(sheet, t)
+    elif sheet.divides:
+        allocate(sheet, t, Pass.ROUGH)
+    elif sheet.is_at_rest(t) or (rate.fixed and not rate.value):
+        initialize_time(sheet, t)
+    else:
+        allocate(sheet, t, Pass.ROUGH)
+        outlet = Stream.of(sheet.wells[0].block.properties_out[t])
+        outlet.write_to(sheet.reservoirs[0].state("inlet", t))
+
+
+def _along_the_path(sheet: Flowsheet, t: float) -> None:
+    """To a sink, or to the bottom of a well. A rate that is free is cut until it passes."""
+    areas = (math.pi / 4 * value(unit.pipe.mean_bore()) ** 2 for unit in sheet.pipes)
+    rate, usual = sheet.rate(t), min((_LINE_FLUX * x for x in areas), default=_TYPICAL_RATE)
+    for share in () if rate.fixed else (1, 0.3, 0.1):
+        guess(rate, share * usual)
+        with suppress(NoSolution):
+            return _down_the_path(sheet, t)
+    guess(rate, 0.03 * usual)
+    return _down_the_path(sheet, t)
+
+
+def _down_the_path(sheet: Flowsheet, t: float) -> None:
+    end = sheet.wells[0].state("wellhead", t) if sheet.wells else sheet.path[-1].state("inlet", t)
+    upstream, target = arrival(sheet, t, Pass.ROUGH), end.pressure.value
+    if not end.pressure.fixed:
+        target = first_target(sheet, t, upstream, Pass.ROUGH)
+    stream = supply(sheet, t, upstream, target, Pass.ROUGH)
+    for well in sheet.wells:
+        well.march(t, stream, Pass.ROUGH)
+
+
+def closings_hold(sheet: Flowsheet) -> bool:
+    """Whether each well that the pass found dead needs more than the solution gives it."""
+    return not any(_might_flow(sheet, well, t) for well in sheet.wells for t in well.dead)
+
+
+def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:
+    """Where its sketch leaves a doubt, one exact march decides."""
+    (need, rate), given = well.dead[t], Stream.of(sheet.path[-1].state("outlet", t))
+    if well.control == "wellhead_pressure":
+        given = given._replace(pressure=well.state("wellhead", t).pressure.value)
+    if (1 - _DOUBT) * need > given.pressure:
+        return False
+    if rate < 10 * (least := DEAD_FLUX * well.flow_area):  # where the need still falls
+        rate = least
+    return well.surplus(t, well.descend(t, given._replace(flow=rate))) >= 0

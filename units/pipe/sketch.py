@@ -1,0 +1,138 @@
+"""A rough profile along a duct in a few implicit steps, from which Newton's method starts.
+
+It leaves out acceleration, so it tells only of a line that clearly runs out of pressure.
+"""
+
+import math
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...properties.errors import PropertyError
+from ..stream import Stream, guess
+from .inline_devices import InlineDevice
+from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
+
+_STEPS = 10  # along the whole duct
+_LEAST_RATIO = 0.6  # of the pressure after a step to that before it
+_LARGE_HEAT = 1e4  # J/kg. A step that passes more might overshoot the outside temperature.
+
+
+class _Step(NamedTuple):
+    """Along a span, or across a `jump` at its end."""
+
+    flow: SpanFlow
+    end: float
+    length: float
+    tilt: float
+    warmth: float  # at its end
+    jump: InlineDevice | None = None
+
+
+class Sketch:
+    """`pressures` and `enthalpies` stand before each step and after the last.
+
+    They start out as those of the inlet, with the work of gravity added to the enthalpy.
+    """
+
+    def __init__(self, duct: Any, t: float, inlet: Stream) -> None:
+        self._duct, self._t, self._flow = duct, t, inlet.flow
+        guess(duct.properties_in[t].flow_mass, inlet.flow)
+        self._flows, self._steps = flows_of(duct, t), list[_Step]()
+        self._stations: list[tuple[int, Any]] = []  # each span's first, and all their positions
+        for flow in self._flows:
+            start, end, *_ = flow.span
+            x = np.linspace(start, end, math.ceil(_STEPS * (end - start)) + 1)
+            self._stations.append((len(self._steps), x))
+            rows = np.column_stack([x, *duct.route.shapes(x)]).tolist()
+            for (a, top, _), (b, base, warmth) in pairwise(rows):
+                self._steps.append(_Step(flow, b, b - a, (base - top) / (b - a), warmth))
+            jumps = (each for each in duct.inline_devices if each.position == end)
+            self._steps += [_Step(flow, end, 0.0, 0.0, rows[-1][2], each) for each in jumps]
+        works = (
+            step.flow.conditions.gravity_work * step.tilt * step.length for step in self._steps
+        )
+        self.enthalpies = np.cumsum([inlet.enthalpy, *works]).tolist()
+        self.pressures = [inlet.pressure] * len(self.enthalpies)
+
+    @property
+    def passes_heat(self) -> bool:
+        return any(flow.relaxation for flow in self._flows)
+
+    def forwards(self, with_pressure: bool = True) -> None:
+        """From the inlet. Without `with_pressure`, only enthalpies change. Raises NoSolution."""
+        p, h = self.pressures, self.enthalpies
+        for i, step in enumerate(self._steps):
+            if step.jump:
+                after = self._across(step.jump, p[i], h[i]) if with_pressure else (p[i + 1], h[i])
+                p[i + 1], h[i + 1] = after
+                continue
+            force, heat, rows = step.flow.slopes(p[i], h[i], step.warmth, step.tilt)
+            if with_pressure:
+                # The force grows as friction thins the stream: take it halfway, by the tangent.
+                thinning = max(-step.length / 2 * force * rows[1][1] / rows[1][0], 0)
+                p[i + 1] = p[i] + step.length * force * (1 + thinning)
+                if p[i + 1] < _LEAST_RATIO * p[i]:
+                    raise self._duct.choked(step.end, p[i])
+            # The heat is that at the step's end, by the temperature's tangent.
+            conductance, (_, by_p, by_h, *_) = step.flow.relaxation * HEAT_CAPACITY, rows[0]
+            heat -= conductance * by_p * (p[i + 1] - p[i])
+            h[i + 1] = h[i] + step.length * heat / (1 + step.length * conductance * max(by_h, 0))
+            if abs(h[i + 1] - h[i]) > _LARGE_HEAT and step.flow.relaxation:
+                outside = step.flow.conditions.outside(step.warmth)
+                settled = self._duct.fluid.enthalpy.number(p[i + 1], outside)
+                h[i + 1] = sorted((h[i], h[i + 1], settled))[1]
+            p[i + 1] = self._fluid_at(p[i + 1], h[i + 1], p[i])
+
+    def backwards(self, outlet_pressure: float) -> None:
+        """The pressures, from the outlet. That is the stable way along a boiling column."""
+        p, h = self.pressures, self.enthalpies
+        p[-1] = outlet_pressure
+        for i, step in reversed(list(enumerate(self._steps))):
+            if step.jump:
+                p[i] = p[i + 1] + self._drop(step.jump, p[i + 1], h[i + 1])
+                continue
+            p[i] = p[i + 1]
+            for share in (0.5, 1.0):  # the midpoint rule
+                middle = p[i], h[i + 1] if share < 1 else (h[i] + h[i + 1]) / 2
+                force = step.flow.slopes(*middle, step.warmth, step.tilt)[0]
+                reached = max(p[i + 1] - share * step.length * force, _LEAST_RATIO * p[i + 1])
+                p[i] = self._fluid_at(reached, min(h[i : i + 2]), p[i + 1])
+
+    def _fluid_at(self, pressure: float, enthalpy: float, otherwise: float) -> float:
+        """The pressure, unless the stream would freeze there."""
+        model = self._duct.fluid.fluid_model
+        with suppress(PropertyError):
+            if pressure < 2 * model.triple_pressure:
+                model.state_derivatives(pressure, enthalpy)
+            return pressure
+        return otherwise
+
+    def _across(self, jump: InlineDevice, p: float, h: float) -> tuple[float, float]:
+        return jump.cross(self._duct, self._t, Stream(self._flow, p, h))[1:]
+
+    def _drop(self, jump: InlineDevice, p: float, h: float) -> float:
+        """Over a downhole choke, whose law takes the density upstream."""
+        drop = 0.0
+        for _ in range(3 if jump.device else 0):
+            density = self._duct.fluid.density.number(p + drop, h)
+            drop = jump.drop(self._duct, self._t, self._flow, density)
+        return drop
+
+    def write(self) -> tuple[Stream, Stream]:
+        """Make it the variables' guess, on an even mesh. Returns the inlet and the outlet."""
+        duct, t, states = self._duct, self._t, np.array([self.pressures, self.enthalpies])
+        duct.mesh.spread(t)
+        positions = duct.mesh.positions(t)
+        for (first, x), nodes in zip(self._stations, duct.mesh.spans, strict=True):
+            known = states[:, first : first + len(x)]
+            duct.guess_states(t, nodes, *(np.interp(positions[nodes], x, row) for row in known))
+        for i, step in enumerate(self._steps):
+            if step.jump:
+                duct.guess_states(t, [step.jump.node], *states[:, [i + 1]])
+        inlet, outlet = (Stream(self._flow, *states[:, end].tolist()) for end in (0, -1))
+        inlet.write_to(duct.properties_in[t])
+        outlet.write_to(duct.properties_out[t])
+        return inlet, outlet

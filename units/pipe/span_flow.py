@@ -1,0 +1,61 @@
+"""The balances along one span of a duct in numbers, at one place or at arrays of places."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .balances import Conditions, Local, gradients
+from .route import Span
+
+HEAT_CAPACITY = 2000.0  # J/kg/K; typical, to judge stiffness only
+
+
+class SpanFlow:
+    """`relaxation` is how often the stream forgets its temperature along the whole duct."""
+
+    def __init__(self, duct: Any, span: Span, conditions: Conditions) -> None:
+        self.duct, self.span, self.conditions = duct, span, conditions
+        self.relaxation = conditions.coefficient * conditions.exposure / HEAT_CAPACITY
+        self.friction = _broadcasting(duct.friction.number)
+        self.nusselt = _broadcasting(duct.nusselt.number) if span.section.layers else None
+
+    def local(self, p: Any, h: Any, warmth: Any, tilt: Any) -> tuple[Local, Any]:
+        """The stream and its surroundings, and the state's table of derivatives."""
+        duct, c = self.duct, self.conditions
+        model = duct.fluid.fluid_model
+        rows, holdup, thermal = _entries(model.state_derivatives(p, h)), 0, None
+        if duct.config.slip:
+            holdup = _broadcasting(duct.holdup.number)(p, h, c.flux, c.diameter, c.fall * tilt)
+        if self.nusselt:
+            thermal = [row[0] for row in _entries(model.thermal_derivatives(p, h))]
+        temperature, density, _, viscosity, _ = (row[0] for row in rows)
+        return Local(
+            temperature, density, viscosity, c.outside(warmth), tilt, holdup, thermal
+        ), rows
+
+    def slopes(self, p: Any, h: Any, warmth: Any, tilt: Any) -> tuple[Any, Any, Any]:
+        """The two `gradients`, and the state's table of derivatives."""
+        at, rows = self.local(p, h, warmth, tilt)
+        return *gradients(self.conditions, at, self.friction, self.nusselt), rows
+
+
+def flows_of(duct: Any, t: float) -> list[SpanFlow]:
+    """One for each span, at the values of the variables."""
+    numbers = duct.present_numbers(t)
+    pairs = zip(duct.spans, duct.mesh.spans, strict=True)
+    return [SpanFlow(duct, span, numbers[nodes[0]]) for span, nodes in pairs]
+
+
+def _entries(table: Any) -> Any:
+    """By row and column: floats for one state, and arrays for many."""
+    return table.tolist() if table.ndim == 2 else table.transpose(1, 2, 0)
+
+
+def _broadcasting(function: Callable[..., Any]) -> Callable[..., Any]:
+    def spread(first: Any, *rest: Any) -> Any:
+        if isinstance(first, np.ndarray):
+            return function(first, *(np.full(first.shape, each) for each in rest))
+        return function(first, *rest)
+
+    return spread
