@@ -57,20 +57,32 @@ def one_phase(reducing: Reducing, viscosity: Callable[[Any, Any], Any]) -> casad
 @cache
 def line() -> casadi.Function:
     """From the outputs of `one_phase` for the liquid and the vapour to the line's table."""
-    inputs, steps = casadi.SX.sym("phases", 6, 12), casadi.SX.sym("steps", 3)
-    pressure_step, *enthalpy_steps = casadi.vertsplit(steps)
+    inputs = casadi.SX.sym("phases", 6, 12)
+    records = casadi.horzsplit(inputs, 6)
+    # Written out, as the implicit function theorem is noisier near the critical point:
+    # Clausius and Clapeyron give dT/dp, and each phase's T(p, h) then gives its dh/dp.
+    volumes = [1 / record[0, 2] for record in records]
+    entropy_gap = records[1][0, 3] - records[0][0, 3]
+    slope = (volumes[1] - volumes[0]) / entropy_gap
+    rises = [(slope - record[1, 1]) / record[2, 1] for record in records]
+    firsts = [r[1, :] + r[2, :] * rise for r, rise in zip(records, rises, strict=True)]
+    gaps = [-v * v * first[2] - slope * first[3] for v, first in zip(volumes, firsts, strict=True)]
+    bend = (gaps[1] - gaps[0]) / entropy_gap
+
+    def inverse(y: Any) -> Any:
+        return casadi.vertcat(1, -y[1] / y[0], 2 * (y[1] / y[0]) ** 2 - y[2] / y[0]) / y[0]
+
     phases = []
-    for record, step in zip(casadi.horzsplit(inputs, 6), enthalpy_steps, strict=True):
-        temperature, density, entropy, viscosity = (
-            taylor(casadi.vertsplit(record[:, row]), [pressure_step, step]) for row in range(1, 5)
-        )
-        phases.append((temperature, record[1, 0] + step, entropy, 1 / density, 1 / viscosity))
-    (t_liquid, t_vapor), *pairs = zip(*phases, strict=True)
-    (h_liquid, h_vapor), (s_liquid, s_vapor) = pairs[:2]
-    equilibrium = [t_liquid - t_vapor, h_liquid - h_vapor - t_vapor * (s_liquid - s_vapor)]
-    rows = [t_vapor, *(value for pair in pairs for value in pair)]
-    table = symbolic_derivatives(rows, steps, [pressure_step], equilibrium)
-    return _function(casadi.vec(inputs), steps, table)
+    for record, rise, first in zip(records, rises, firsts, strict=True):
+        second = record[3, :] + (2 * record[4, :] + record[5, :] * rise) * rise
+        enthalpy = casadi.vertcat(record[1, 0], rise, (bend - second[1]) / record[2, 1])
+        along = casadi.vertcat(record[0, :], first, second + record[2, :] * enthalpy[2])
+        phases.append((enthalpy, along[:, 3], inverse(along[:, 2]), inverse(along[:, 4])))
+    temperature = casadi.vertcat(records[1][0, 1], slope, bend)
+    table = casadi.horzcat(
+        temperature, *(row for pair in zip(*phases, strict=True) for row in pair)
+    )
+    return casadi.Function("line", [casadi.vec(inputs)], [table])
 
 
 @cache
