@@ -33,6 +33,7 @@ _WEIGHTS = np.array([10.0, 1.0])
 _NEAR, _LONGEST_STEP, _MOST_STEPS = 0.1, 0.3, 8
 # In ln T and ln ρ. So near the critical point, third derivatives are too large for a polynomial.
 _CRITICAL_BOX = 1e-3, 0.3
+_LEAST_PRESSURE = 2.0  # twice that of any model
 # Of the states that have no anchor near, one in this many is flashed to become one.
 _SEED_SPACING, _SEEDINGS = 8, 2
 # In J/kg: the difference in enthalpy that is as far as one of 1 in ln p.
@@ -40,8 +41,9 @@ _ENTHALPY_SPAN = 1e5
 
 
 class Memory(NamedTuple):
-    """The anchors, with this many rows in each record."""
+    """The anchors of the fluid with this `identity`, with this many rows in each record."""
 
+    identity: tuple[float, ...] = ()
     rows: int = PHASES
     records: bytes = b""
 
@@ -79,7 +81,7 @@ class Region:
             & (np.abs(logs - self._critical) > _CRITICAL_BOX).any(axis=1)
             & (states < self._limits[1:]).all(axis=1)
             & (pressures < self._limits[0])
-            & (pressures > 2.0)
+            & (pressures > _LEAST_PRESSURE)
             & (states[:, 0] > self._thawed + self._melting_slope * pressures)
         )
         return is_clear * (1.0 + (depths > 0))
@@ -131,8 +133,8 @@ class _Finder:
 class Anchored(ABC):
     """Finds the records of states. A fluid supplies the equations. Not thread-safe."""
 
-    def __init__(self, components: int) -> None:
-        self._rows = PHASES + 2 * components
+    def __init__(self, components: int, identity: tuple[float, ...]) -> None:
+        self._rows, self._identity = PHASES + 2 * components, identity
         self.forget()
 
     @abstractmethod
@@ -154,10 +156,12 @@ class Anchored(ABC):
     def memory(self) -> Any:
         has_splits = self._anchors[:, HEADER, IS_SPLIT].any()
         rows = self._rows if has_splits else PHASES
-        return Memory(rows, self._anchors[:, :rows].tobytes())
+        return Memory(self._identity, rows, self._anchors[:, :rows].tobytes())
 
     @memory.setter
     def memory(self, memory: Any) -> None:
+        if memory.identity != self._identity:  # another fluid's anchors would pass for answers
+            memory = Memory()
         stored = np.frombuffer(memory.records).reshape(-1, memory.rows, 6)
         anchors = np.zeros((len(stored), self._rows, 6))
         anchors[:, : memory.rows] = stored

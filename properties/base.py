@@ -41,7 +41,8 @@ class BaseFluid(Anchored):
         self.molar_mass = sum(x * m for x, m in zip(fractions.values(), molar_masses, strict=True))
         # A cooler's pressure and temperature often stay as they are from one step to the next.
         self._enthalpy_table = lru_cache(maxsize=1024)(self._find_enthalpy_table)
-        super().__init__(len(fractions))
+        identity = self.critical_pressure, self.critical_temperature, *fractions.values()
+        super().__init__(len(fractions), identity)
 
     @abstractmethod
     def _at_temperature(self, pressure: float, temperature: float) -> Array:

@@ -94,7 +94,8 @@ class FluidModel(Protocol):
         """The starts for the next states, as a small value that never changes.
 
         Starts show in the last bits of what is found from them. After an assignment, results
-        depend on the assigned value alone, and on nothing that was computed before.
+        depend on the assigned value alone, and on nothing that was computed before. Another
+        fluid's memory counts as empty.
         """
 
     @memory.setter

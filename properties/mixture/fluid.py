@@ -26,7 +26,8 @@ from ..coverage import has_glide
 from ..derivatives import Array, Compiled, Derivatives, Mask, Numbers, one_by_one
 from ..errors import PropertyError
 from ..model import PhaseEnvelope, Point, check_vapor_fraction
-from ..pure.span_wagner import SpanWagner
+from ..pure.saturation import span_wagner_line
+from ..solid import TRIPLE_TEMPERATURE, freezing_temperature
 from .cache import cached
 from .edges import Edges
 from .envelope import Envelope
@@ -51,16 +52,16 @@ class MixtureFluid(BaseFluid):
 
     def __init__(self, fractions: Mapping[str, float], model: str) -> None:
         self._arguments = dict(fractions), model
-        self._co2 = SpanWagner()
+        co2 = span_wagner_line(molar_mass("coolprop", {"CO2": 1.0}))
+        self.triple_pressure = co2.at_temperature(TRIPLE_TEMPERATURE).pressure
         self._newton = newton = Newton(model, fractions)
-        freezing = self._co2.freezing_temperature
+        freezing = self.freezing_temperature
         traced = cached("envelope", self._arguments, lambda: trace(newton, freezing))
         tables = {name: np.array(rows) for name, rows in traced.items()}
         self._envelope = envelope = Envelope(tables["values"], tables["slopes"], freezing)
         self._flash = Flash(newton, envelope, tables["seeds"], tables["seed_measures"], freezing)
         self._at_vapor_fraction = lru_cache(maxsize=64)(self._find_vapor_fraction)
         self.max_pressure, self._has_glide = MAX_PRESSURE, has_glide(fractions)
-        self.triple_pressure = self._co2.triple.pressure
         self.critical_pressure, self.critical_temperature = envelope.point(envelope.critical)
         self.cricondenbar = envelope.point(envelope.cricondenbar)[0]
         super().__init__(fractions, [molar_mass(model, {name: 1.0}) for name in fractions])
@@ -88,7 +89,7 @@ class MixtureFluid(BaseFluid):
 
     def freezing_temperature(self, pressure: float) -> float:
         """That of pure CO2. Impurities lower the fugacity of CO2, so solid forms only colder."""
-        return self._co2.freezing_temperature(pressure)
+        return freezing_temperature(pressure, self.triple_pressure)
 
     def phase_envelope(self) -> PhaseEnvelope:
         envelope = self._envelope

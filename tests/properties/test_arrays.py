@@ -200,6 +200,17 @@ def test_what_follows_an_assigned_memory_depends_on_nothing_else(name):
     assert model.memory == fresh.memory != memory
 
 
+@pytest.mark.parametrize("other", ["peng-robinson", "sour", "three"])
+@pytest.mark.parametrize("name", ["span-wagner", "nitrogen"])
+def test_the_memory_of_another_fluid_counts_as_empty(name, other):
+    (model, _), (stranger, _) = models(name), models(other)
+    p, h = np.linspace(20e5, 200e5, 20), np.full(20, 3e5)
+    expected = model.state_derivatives(p, h)
+    stranger.state_derivatives(p, h)
+    model.memory = stranger.memory
+    assert np.array_equal(model.state_derivatives(p, h), expected)
+
+
 @some_fluids
 def test_a_warm_pass_needs_no_flash_and_a_tiny_step_no_equation(name, monkeypatch):
     model, _ = models(name)
