@@ -36,6 +36,8 @@ _CRITICAL_BOX = 1e-3, 0.3
 _LEAST_PRESSURE = 2.0  # twice that of any model
 # Of the states that have no anchor near, one in this many is flashed to become one.
 _SEED_SPACING, _SEEDINGS = 8, 2
+# A batch replaces the anchors if it has this share of their number.
+_LARGE_SHARE = 0.75
 # In J/kg: the difference in enthalpy that is as far as one of 1 in ln p.
 _ENTHALPY_SPAN = 1e5
 
@@ -176,7 +178,7 @@ class Anchored(ABC):
         """Drop all else that was found so far."""
 
     def _keep(self, anchors: Array) -> None:
-        self._anchors, self._misses = anchors, 0
+        self._anchors, self._recent = anchors, anchors[:0]
         self._finder: _Finder | None = None
 
     @cached_property
@@ -195,10 +197,10 @@ class Anchored(ABC):
                 found, missed = np.zeros((len(points), self._rows, 6)), np.arange(len(points))
             if len(missed):
                 self._solve(found, points, missed)
-        # A smaller batch takes over only once its like has cost as much as the anchors did.
-        self._misses += len(missed)
-        if max(len(points), self._misses) >= len(self._anchors):
+        if len(points) >= _LARGE_SHARE * len(self._anchors):
             self._keep(found)
+        else:
+            self._recent = found
         records = shifted(found, points - found[:, HEADER, POINT])
         records[:, HEADER] = found[:, HEADER]
         records[:, HEADER, POINT] = points
@@ -208,7 +210,13 @@ class Anchored(ABC):
         if len(points) == len(self._anchors):  # a solver asks for the same states in turn
             return self._anchors.copy()
         self._finder = self._finder or _Finder(self._anchors)
-        return self._finder.nearest(points)
+        starts = self._finder.nearest(points)
+        if len(points) == len(self._recent):  # one unit may be iterating by itself
+            kept, recent = (
+                step_sizes(each, points - each[:, HEADER, POINT]) for each in (starts, self._recent)
+            )
+            starts[recent < kept] = self._recent[recent < kept]
+        return starts
 
     def _solve(self, found: Array, points: Array, missed: Indices) -> None:
         """Replace these records, which are starts or blank, by anchors that reach their points."""

@@ -211,6 +211,18 @@ def test_the_memory_of_another_fluid_counts_as_empty(name, other):
     assert np.array_equal(model.state_derivatives(p, h), expected)
 
 
+def test_small_batches_stay_warm_and_leave_the_memory_alone(monkeypatch):
+    model, _ = models("span-wagner")
+    p = np.linspace(80e5, 200e5, 50)
+    model.state_derivatives(p, np.full(50, 2.6e5))
+    memory = model.memory
+    for enthalpy in np.linspace(3e5, 5e5, 20):
+        model.state_derivatives(p[:10], np.full(10, enthalpy))
+    monkeypatch.setattr(model, "_one_phase", None)
+    model.state_derivatives(p[:10] + 1, np.full(10, enthalpy))
+    assert model.memory == memory
+
+
 @some_fluids
 def test_a_warm_pass_needs_no_flash_and_a_tiny_step_no_equation(name, monkeypatch):
     model, _ = models(name)
