@@ -24,7 +24,9 @@ def build_flowsheet(case: CaseLike) -> Any:
     `model.fs.units` holds each unit's block, `model.inputs` the variable of each key in the case,
     and `model.fs.limits` the case's limits, deactivated. Raises CaseError or NoSolution.
     """
-    return initialize(assemble(load_case(case))).model
+    sheet = initialize(assemble(load_case(case)))
+    sheet.solver.changing = True
+    return sheet.model
 
 
 def solve(model: Any, *, tee: bool = False) -> Result:
@@ -36,6 +38,7 @@ def solve(model: Any, *, tee: bool = False) -> Result:
     """
     sheet: Flowsheet = model.flowsheet
     _adopt(sheet)
+    sheet.readings.clear()
     solver, before, failure = IpoptSolver(), Snapshot(sheet), None
     has_objective = next(model.component_data_objects(Objective, active=True), None) is not None
     try:  # a square system that takes longer is better started afresh

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from idaes.core import FlowsheetBlock
-from pyomo.environ import ConcreteModel, Param, Var
+from pyomo.environ import ConcreteModel, Var
 from pyomo.environ import units as u
 
 from ..properties.fluid import Fluid
@@ -18,7 +18,7 @@ from .case.case import Case, network_of
 from .network import Network
 from .nodes.registry import units_of
 from .regulators import regulators_of
-from .solver import IpoptSolver
+from .solver.plugin import ModelSolver
 
 
 class Flowsheet:
@@ -29,9 +29,9 @@ class Flowsheet:
     """
 
     def __init__(self, case: Case, times: Sequence[float], refinement: int) -> None:
-        self.case, self.refinement, self.solver = case, refinement, IpoptSolver()
+        self.case, self.refinement = case, refinement
         self.model = model = ConcreteModel(name=case.name or "co2chain")
-        model.flowsheet = self
+        model.flowsheet, self.solver = self, ModelSolver(model)
         model.fs = self.block = fs = FlowsheetBlock(
             dynamic=False, time_set=list(times), time_units=u.s
         )
@@ -44,6 +44,7 @@ class Flowsheet:
         self.elapsed: dict[float, float] = {}
         self.added: dict[str, Any] = {}  # blocks that a user has put into the model
         self.switches: list[Any] = []
+        self.readings: dict[Any, Any] = {}  # what results evaluate, once it has been recorded
         self.study = ExitStack()  # closing it undoes what an optimization has done to the model
 
         units = units_of(self.network)
@@ -187,19 +188,16 @@ class Snapshot:
     """The values of a flowsheet's variables and meshes, and its closed wells, to return to."""
 
     def __init__(self, sheet: Flowsheet) -> None:
-        model = sheet.model
-        parameters = (
-            p for held in model.component_objects(Param) if held.mutable for p in held.values()
-        )
-        self.sheet, self._closed = sheet, sheet.closed
+        self.sheet, self._closed, self._parts = sheet, sheet.closed, sheet.solver.inventory
         self._memory = sheet.fluid.fluid_model.memory
-        self._variables = [(v, v.value) for v in model.component_data_objects(Var)]
-        self._parameters = [(p, p.value) for p in parameters]
+        self._variables = [variable.value for variable in self._parts.variables]
+        self._parameters = [parameter.value for parameter in self._parts.parameters]
 
     def restore(self) -> None:
         self.sheet.close_only(self._closed)
         self.sheet.fluid.fluid_model.memory = self._memory
-        for variable, number in self._variables:
+        for variable, number in zip(self._parts.variables, self._variables, strict=True):
             variable.set_value(number, skip_validation=True)
-        for parameter, number in self._parameters:
-            parameter.set_value(number)
+        for parameter, number in zip(self._parts.parameters, self._parameters, strict=True):
+            if parameter.value != number:
+                parameter.set_value(number)

@@ -1,7 +1,7 @@
 """A case's model, kept so that it can be solved again."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -52,8 +52,7 @@ class Simulator:
         if not isinstance(self.start, Snapshot | None):
             raise TypeError("start takes None, or an earlier value of start")
         self._solution = None
-        # A new model sets off a full garbage collection, a third of a steady case's time.
-        with nullcontext() if self._case.life else PauseGC():
+        with PauseGC():  # a new model is many objects and little garbage
             self._solution = self._simulated(sizing.for_simulation(self._case))
         return self._solution.result
 
@@ -73,7 +72,8 @@ class Simulator:
                     "cost add a [cost] section"
                 )
         self._solution = None
-        self._solution = optimum.optimize(self._case, hold or {}, self._models)
+        with PauseGC():
+            self._solution = optimum.optimize(self._case, hold or {}, self._models)
         return self._solution.result
 
     def result(self) -> Result:

@@ -14,6 +14,7 @@ from ..case.case import Case, own_limits, quoted
 from ..errors import CaseError
 from ..model import Flowsheet
 from ..nodes.base import Probe
+from ..solver.equations import Outputs
 from . import measures as m
 from .catalog import LIMITS, TOLERANCE, Limit, bound_of, limit_named
 
@@ -114,14 +115,30 @@ def _scaled_margin(limit: Limit, probe: Probe, block: Any) -> Any:
     return margin
 
 
-def worst(sheet: Flowsheet, name: str, bound: float, t: float) -> dict[str, Any]:
-    """A limit's margin at one time, where it is least."""
-    limit, fluid = limit_named(name), sheet.fluid.fluid_model
-    probes = everywhere = probes_of(sheet, name, t)
+def _measured(sheet: Flowsheet, name: str) -> dict[float, list[tuple[float, Probe]]]:
+    """By time, what a limit measures at each of its probes."""
+    if (key := (name, frozenset(sheet.closed))) not in sheet.readings:
+        probes = [probe for t in sheet.time for probe in probes_of(sheet, name, t)]
+        sheet.readings[key] = probes, Outputs(list(map(limit_named(name).measure.at, probes)))
+    probes, outputs = sheet.readings[key]
+    found: dict[float, list[tuple[float, Probe]]] = {t: [] for t in sheet.time}
+    for number, probe in zip(outputs().tolist() if probes else (), probes, strict=True):
+        found[probe.time].append((number, probe))
+    return found
+
+
+def worst(sheet: Flowsheet, name: str, bound: float) -> list[dict[str, Any]]:
+    """A limit's margin at each time, where it is least."""
+    return [_least(sheet, name, bound, *pair) for pair in _measured(sheet, name).items()]
+
+
+def _least(
+    sheet: Flowsheet, name: str, bound: float, t: float, found: list[tuple[float, Probe]]
+) -> dict[str, Any]:
+    limit, fluid, everywhere = limit_named(name), sheet.fluid.fluid_model, [p for _, p in found]
     if limit.measure.boiling in ("superheat", "subcooling"):
-        probes = [probe for probe in probes if probe.pressure.value < fluid.cricondenbar]
-    if probes:
-        found = [(value(limit.measure.at(probe)), probe) for probe in probes]
+        found = [pair for pair in found if pair[1].pressure.value < fluid.cricondenbar]
+    if found:
         number, probe = min(found, key=lambda pair: limit.sense * pair[0])
         place = probe.place()
     elif not everywhere:
@@ -141,11 +158,13 @@ def worst(sheet: Flowsheet, name: str, bound: float, t: float) -> dict[str, Any]
         "bound": bound,
         "margin": max(margin, 0.0) if is_met else margin,
         "satisfied": is_met,
-        "applies": bool(probes),
+        "applies": bool(found),
         "place": place,
         "time": float(t),
     }
 
 
-def margins(sheet: Flowsheet, t: float) -> list[dict[str, Any]]:
-    return [worst(sheet, name, block.bound.value, t) for name, block in sheet.block.limits.items()]
+def margins(sheet: Flowsheet) -> list[list[dict[str, Any]]]:
+    """At each time, those of all limits."""
+    series = [worst(sheet, name, block.bound.value) for name, block in sheet.block.limits.items()]
+    return [[each[k] for each in series] for k in range(len(sheet.time))]

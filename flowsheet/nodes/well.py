@@ -27,6 +27,7 @@ from .valve import stays_throttled
 
 CHOKE_SETTINGS = ("mass_flow", "share", "wellhead_pressure")
 DEAD_FLUX = 15.0  # kg/m²/s in the tubing, below which a well counts as dead
+_USUAL_AREA = 0.01  # m²
 Date = f.NoInput[Annotated[float, f.Quantity(TIME, least=0)]]
 
 
@@ -201,7 +202,9 @@ class Well(PipeUnit):
 
     @property
     def flow_area(self) -> float:
-        """That of all `count` wells, where they are narrowest."""
+        """That of all `count` wells, where they are narrowest; without tubing, a usual one."""
+        if not self.has_tubing:
+            return _USUAL_AREA
         bore = min(number(self.pipe.bore(section)) for section in self.route.sections)
         return self.pipe.count.value * math.pi / 4 * bore**2
 

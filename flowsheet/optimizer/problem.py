@@ -45,7 +45,7 @@ class Problem:
 
     def __init__(self, sheet: Flowsheet, bounds: Bounds, steady: Collection[str] = ()) -> None:
         self.sheet, self.limits, self.bounds = sheet, sheet.block.limits, bounds
-        self.is_posed = True
+        self.is_posed = sheet.solver.changing = True
         held = [(x, x.bounds) for key in bounds for x in sheet.variables(key)]
         sheet.study.callback(self._take_down, held)
         sheet.model.study = self.block = block = Block()
@@ -84,7 +84,7 @@ class Problem:
 
     def _take_down(self, freed: list[tuple[Any, Any]]) -> None:
         """Leave the flowsheet as a simulation of the present values."""
-        self.is_posed = False
+        self.is_posed = self.sheet.solver.changing = False
         for name in ("study", *_SUFFIXES):
             self.sheet.model.del_component(name)
         for variable, bounds in freed:
@@ -189,7 +189,7 @@ class Problem:
         """The tightest bound on one limit with which all that are held can be met."""
         limit, bound = limit_named(name), self.limits[name].bound
         self.shortfall([name])
-        reached = [worst(self.sheet, name, bound.value, t)["value"] for t in self.sheet.time]
+        reached = [entry["value"] for entry in worst(self.sheet, name, bound.value)]
         bound.set_value(found := min(reached, key=lambda number: limit.sense * number))
         self.block.pinned[name].deactivate()
         try:

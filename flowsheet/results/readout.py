@@ -1,6 +1,7 @@
 """Reading a solved flowsheet into a Result."""
 
 from collections.abc import Iterator
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -31,10 +32,11 @@ _HAZARDS = {
 
 
 def read(sheet: Flowsheet) -> Result:
-    case, points = sheet.case, [_time_point(sheet, t) for t in sheet.time]
+    case, margins = sheet.case, zip(sheet.time, limits.margins(sheet), strict=True)
+    points = [_time_point(sheet, *pair) for pair in margins]
     data = {
         "format_version": FORMAT_VERSION,
-        "co2chain_version": version("co2chain"),
+        "co2chain_version": _version(),
         "name": case.name,
         "status": "solved",
         **composition.describe(sheet),
@@ -56,6 +58,11 @@ def read(sheet: Flowsheet) -> Result:
     return Result(case, data | {"warnings": list(dict.fromkeys(warnings))})
 
 
+@cache
+def _version() -> str:
+    return version("co2chain")
+
+
 def _stream(unit: Any, place: str, t: float) -> Point:
     flow, pressure, enthalpy = Stream.of(unit.state(place, t))
     state = unit.fluid.fluid_model.state(pressure, enthalpy)
@@ -70,7 +77,7 @@ def _stream(unit: Any, place: str, t: float) -> Point:
     }
 
 
-def _time_point(sheet: Flowsheet, t: float) -> Point:
+def _time_point(sheet: Flowsheet, t: float, margins: list[Point]) -> Point:
     flow, network = cleaned(sheet.rate(t), NO_FLOW), sheet.network
     energy = {part: cleaned(e, NO_ENERGY) for part, e in performance.energies(sheet, t).items()}
     energy["total"] = sum(
@@ -81,7 +88,7 @@ def _time_point(sheet: Flowsheet, t: float) -> Point:
         "units": {node.name: _unit(sheet, node, t) for node in (*network.path, *network.wells)},
         "specific_energy": energy,
         "power": {part: flow * e for part, e in energy.items()},
-        "limits": limits.margins(sheet, t),
+        "limits": margins,
         "profiles": {
             released.profile_name(unit.node): _columns(unit.pipe.profile(t))
             for unit in sheet.pipes
@@ -180,9 +187,9 @@ def _tightest(series: Any) -> Point:
 def _hazards(sheet: Flowsheet) -> Iterator[str]:
     stated = sheet.block.limits
     for name, wording in _HAZARDS.items():
-        if name in stated or not any(limits.probes_of(sheet, name, t) for t in sheet.time):
+        if name in stated:
             continue
-        found = _tightest(limits.worst(sheet, name, bound_of(name, 0), t) for t in sheet.time)
+        found = _tightest(limits.worst(sheet, name, bound_of(name, 0)))
         if not found["satisfied"]:
             when = f" after {found['time'] / YEAR:.3g} years" if found["time"] else ""
             yield wording.format(place=found["place"] + when, deficit=-found["value"]) + "."

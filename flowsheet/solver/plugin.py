@@ -8,11 +8,12 @@ from typing import Any
 import cyipopt
 import numpy as np
 from pyomo.common.collections import Bunch
-from pyomo.environ import Constraint, Objective, Suffix
+from pyomo.environ import Suffix
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
 from .equations import Equations
 from .graph import Vector
+from .inventory import Inventory
 from .program import Program
 from .task import Duals, Task
 
@@ -68,20 +69,16 @@ class IpoptSolver:
         `symbolic_solver_labels` is accepted for scripts written for Pyomo's file-based solvers.
         """
         began = time.perf_counter()
-        active = list(model.component_data_objects((Constraint, Objective, Suffix), active=True))
-        constraints, objectives, suffixes = (
-            [component for component in active if component.ctype is kind]
-            for kind in (Constraint, Objective, Suffix)
-        )
-        if model is not model.model():
-            suffixes = list(model.model().component_data_objects(Suffix, active=True))
+        self._equations.refresh()
+        inventory = self._inventory(model)
+        constraints = [each for each in inventory.constraints if each.active]
+        objectives = [each for each in inventory.objectives if each.active]
         if len(objectives) > 1:
             names = ", ".join(objective.name for objective in objectives)
             raise ValueError(f"the model has several active objectives ({names}): keep one")
-        self._equations.refresh()
         goal = objectives[0].expr if objectives else _NO_OBJECTIVE
         program, self._task = self._equations.program(constraints, goal), None
-        task = Task(program, constraints, objectives, _scaling_factors(suffixes))
+        task = Task(program, constraints, objectives, inventory.scaling_factors)
         settings = {**self.options, **(options or {})}
         outcome = task.solve(settings, tee, self._last_duals(program) if warm_start else None)
 
@@ -108,6 +105,9 @@ class IpoptSolver:
         results.solver.time = time.perf_counter() - began
         return results
 
+    def _inventory(self, model: Any) -> Inventory:
+        return Inventory(model)
+
     def _last_duals(self, program: Program) -> Duals | None:
         """Those of the last optimum, in the order of another program."""
         if not self._duals or self._duals[0] is not self._equations.graph:
@@ -118,6 +118,26 @@ class IpoptSolver:
         return rows[program.roots[:-1]], bounds[0, program.free], bounds[1, program.free]
 
 
+class ModelSolver(IpoptSolver):
+    """For one model, whose components are listed once unless it is `changing`."""
+
+    def __init__(self, model: Any) -> None:
+        super().__init__()
+        self.changing = False
+        self._listed, self._is_recorded = Inventory(model), False
+
+    @property
+    def inventory(self) -> Inventory:
+        return Inventory(self._listed.model) if self.changing else self._listed
+
+    def _inventory(self, model: Any) -> Inventory:
+        if not (self.changing or self._is_recorded):
+            # Those that are out for now too, or the order of solves would show in the last digits.
+            self._equations.rows(self._listed.constraints)
+            self._is_recorded = True
+        return self.inventory
+
+
 def responses(
     solver: IpoptSolver, constraints: Sequence[Any], changes: Vector, variables: Sequence[Any]
 ) -> Vector:
@@ -126,17 +146,6 @@ def responses(
     position = {id(each): i for i, each in enumerate(solver._task.program.variables)}
     moves = np.vstack([solver._task.response(constraints, changes), np.zeros(changes.shape[1])])
     return moves[[position.get(id(each), -1) for each in variables]]
-
-
-def _scaling_factors(suffixes: list[Any]) -> dict[int, float]:
-    """By the component's id. As in Pyomo, an outer block's suffix overrides an inner one's."""
-    return {
-        id(component): factor
-        for suffix in reversed(suffixes)
-        if suffix.local_name == "scaling_factor"
-        for component, factor in suffix.items()
-        if component is not None
-    }
 
 
 def _export(model: Any, name: str, components: Sequence[Any], numbers: Vector) -> None:

@@ -97,7 +97,7 @@ class RateWindows:
     def _judged(self, rate: float) -> _Sample:
         violations = {
             entry["name"]: -entry["margin"] / limit_named(entry["name"]).measure.size
-            for entry in margins(self._sheet, 0.0)
+            for entry in margins(self._sheet)[0]
             if not entry["satisfied"]
         }
         return _Sample(rate, list(violations), sum(violations.values()), Snapshot(self._sheet))

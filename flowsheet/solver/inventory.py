@@ -1,0 +1,64 @@
+"""What a model is made of. Walking Pyomo's blocks for it takes as long as a Newton step."""
+
+from functools import cached_property
+from typing import Any
+
+from pyomo.environ import Constraint, Objective, Param, Suffix, Var
+
+
+class Inventory:
+    """Each list is made when it is first asked for, and holds until a component is added.
+
+    `constraints` and `objectives` are those of the active blocks, whether active themselves or not.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+
+    @cached_property
+    def _active_blocks(self) -> list[Any]:
+        return list(self.model.block_data_objects(active=True))
+
+    @cached_property
+    def _blocks(self) -> list[Any]:
+        return list(self.model.block_data_objects())
+
+    @cached_property
+    def constraints(self) -> list[Any]:
+        return _members(_components(self._active_blocks, Constraint))
+
+    @cached_property
+    def objectives(self) -> list[Any]:
+        return _members(_components(self._active_blocks, Objective))
+
+    @cached_property
+    def variables(self) -> list[Any]:
+        # A port's are references, which are slow to go through and hold nothing new.
+        return _members([x for x in _components(self._blocks, Var) if not x.is_reference()])
+
+    @cached_property
+    def parameters(self) -> list[Any]:
+        """The mutable ones."""
+        return _members([x for x in _components(self._blocks, Param) if x.mutable])
+
+    @cached_property
+    def scaling_factors(self) -> dict[int, float]:
+        """By the component's id. As in Pyomo, an outer block's suffix overrides an inner one's."""
+        whole = self.model.model()
+        blocks = self._active_blocks if whole is self.model else Inventory(whole)._active_blocks
+        return {
+            id(component): factor
+            for block in reversed(blocks)
+            if isinstance(suffix := block.component("scaling_factor"), Suffix) and suffix.active
+            for component, factor in suffix.items()
+            if component is not None
+        }
+
+
+def _components(blocks: list[Any], kind: Any) -> list[Any]:
+    return [each for block in blocks for each in block.component_map(kind).values()]
+
+
+def _members(components: list[Any]) -> list[Any]:
+    """Each once, though a reference may list it again."""
+    return list({id(each): each for held in components for each in held.values()}.values())
