@@ -10,6 +10,7 @@ from .inputs.fields import keys_of
 from .junctions import join
 from .limits.constraints import add_limits, limits_fit, set_bounds
 from .model import Flowsheet, fix
+from .network import Node
 from .nodes.registry import units_of
 from .performance import add_energies
 
@@ -47,29 +48,34 @@ def fits(sheet: Flowsheet, case: Case) -> bool:
     return (
         [unit.name for unit in units] == list(sheet.units)
         and (case.fluid, regular_times(case)) == (sheet.case.fluid, regular_times(sheet.case))
-        and all(
-            _structure(u, built) == _structure(built, built)
-            for u, built in zip(units, sheet.units.values(), strict=True)
-        )
+        and all(map(_is_built_alike, units, sheet.units.values()))
         and limits_fit(sheet, case)
     )
 
 
-def _structure(unit: Any, built: Any) -> list[Any]:
-    """All that is built into a unit's equations."""
-    node = unit.node
-    found = [type(unit), node.upstream, node.title, node.keys, node.bypassed, unit.structure()]
-    found.append(node.settings.model_fields_set)
-    for name, key in keys_of(unit.schema).items():
-        is_shaping = not key.is_input or (name in unit.shaping and name not in built.inputs)
-        found.append(node[name] if is_shaping else node.has(name))
-    return found
+def _is_built_alike(unit: Any, built: Any) -> bool:
+    """Whether the two agree in all that is built into a unit's equations."""
+
+    def outline(each: Any) -> tuple[Any, ...]:
+        node = each.node
+        place = node.upstream, node.title, node.keys, node.bypassed
+        return type(each), place, each.structure(), node.settings.model_fields_set
+
+    def settings(node: Node) -> list[Any]:
+        shaping = [name for name in built.shaping if name not in built.inputs]
+        return [
+            node.has(name) if key.is_input and name not in shaping else node[name]
+            for name, key in keys_of(built.schema).items()
+        ]
+
+    new, old = unit.node, built.node
+    return outline(unit) == outline(built) and (new == old or settings(new) == settings(old))
 
 
 def set_case(sheet: Flowsheet, case: Case) -> None:
     """Give a flowsheet the inputs and limits of a case that `fits`. Raises CaseError."""
-    sheet.case = case
+    sheet.case, network = case, network_of(case)
     for unit in sheet.units.values():
-        unit.node, unit.network = network_of(case).nodes[unit.name], network_of(case)
+        unit.node, unit.network = network.nodes[unit.name], network
     _set_inputs(sheet)
     set_bounds(sheet)

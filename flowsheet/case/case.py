@@ -1,18 +1,18 @@
 """A checked case: what the user wrote, its values in SI units, and its network."""
 
 from collections.abc import Mapping
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
 from pydantic import PrivateAttr
 
 from ..errors import CaseError
-from ..inputs.document import NAMED, Document, entry_of, keyed, quote
+from ..inputs.document import NAMED, Document, copied, entry_of, keyed, quote
 from ..inputs.quantities import shown, unit_of
 from ..network import DesignVariable, Network
+from ..nodes.registry import unit_for
 from . import keys, rules, shorthand, unit_tables, validation
-from .editing import changed, located, with_rows
+from .editing import changed, read_table_files
 from .expansion import Expansion
 from .fluid import composition_key, fluid_table, stream_of
 from .sections import CHAIN, SUBSURFACE, Sections
@@ -31,11 +31,12 @@ class Case(Sections):
     _free: dict[str, DesignVariable] = PrivateAttr()
     _schedule: dict[str, list[Any]] = PrivateAttr()
     _network: Network = PrivateAttr()
+    _units: dict[str, Any] = PrivateAttr()  # never built; the rules share their routes
     _own_limits: dict[str, UnitLimits] = PrivateAttr()
 
     def to_dict(self) -> dict[str, Any]:
         """The case as written, units included. `load_case` takes it back."""
-        return deepcopy(self._document)
+        return copied(self._document)
 
     def updated(self, changes: Mapping[str, Any]) -> "Case":
         """A copy with keys such as "heater.duty" set to values such as "5 MW". None removes one."""
@@ -63,7 +64,8 @@ def read(document: Document, changes: Mapping[str, Any] | None = None, folder: s
     """The case that parsed tables describe. Raises a CaseError that lists their faults."""
     try:
         # A table file that a change replaces is never opened.
-        document = with_rows(changed(located(document, folder), changes or {}))
+        document = changed(document, changes or {}, folder)
+        read_table_files(document)
         with stream_of(document):
             return checked(document)
     except RecursionError:
@@ -86,6 +88,7 @@ def checked(document: dict[str, Any]) -> Case:
         owner: validated(UnitLimits, table, f"limits.{owner}.{{}}".format)
         for owner, table in own_limits.items()
     }
+    case._units = {name: unit_for(node, network) for name, node in network.nodes.items()}
     refuse(rules.faults(case))
     return case
 
@@ -105,6 +108,11 @@ def _sections(document: dict[str, Any]) -> tuple[Case, dict[str, dict[str, Any]]
 
 def network_of(case: Case) -> Network:
     return case._network
+
+
+def tables_of(case: Case) -> Document:
+    """As `to_dict`, but not copied."""
+    return case._document
 
 
 def design_variables(case: Case) -> dict[str, DesignVariable]:

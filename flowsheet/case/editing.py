@@ -1,7 +1,7 @@
 """A case's tables in their plain form, with changes applied and with table files read in."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import CaseError, nearest
@@ -12,9 +12,13 @@ from . import keys
 from .sections import Sections
 
 
-def changed(document: Document, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy. None removes a key."""
-    document = _normalized(document)
+def changed(document: Document, changes: Mapping[str, Any], folder: str) -> dict[str, Any]:
+    """A copy. None removes a key. The document's own table files are relative to `folder`."""
+    document = _plain(document)
+    for table, name, _ in _table_files(document):
+        path = os.fspath(table[name]).strip().replace("\\", "/")
+        table[name] = os.path.join(folder, os.path.expanduser(path))
+    _normalize(document)
     for key, entry in changes.items():
         key = key.replace('"', "").replace("'", "").strip()
         *path, name = key.split(".", 3 if key.startswith("units.") else 2)
@@ -26,13 +30,14 @@ def changed(document: Document, changes: Mapping[str, Any]) -> dict[str, Any]:
             if not isinstance(table, dict):
                 raise CaseError(f"{key} cannot be set, as {step} is no section: set {step} itself")
         if entry is not None:
-            table[name] = entry
+            table[name] = _plain(entry)
         elif name not in table and name not in (known := _names_under(document, path) or [*table]):
             advice = f"; {nearest(name, known)}" if known else ""
             raise CaseError(f"{key} cannot be removed, because the case has no such key{advice}")
         else:
             table.pop(name, None)
-    return _normalized(document)
+    _normalize(document)
+    return document
 
 
 def _names_under(document: Document, path: list[str]) -> list[str]:
@@ -46,6 +51,8 @@ def _names_under(document: Document, path: list[str]) -> list[str]:
 
 def _plain(entry: Any) -> Any:
     """A copy in TOML's types. Scripts also pass tuples, NumPy numbers and None."""
+    if type(entry) in (str, float, int):
+        return entry
     if isinstance(entry, Mapping):
         return {str(key): _plain(inner) for key, inner in entry.items() if inner is not None}
     if isinstance(entry, list | tuple):
@@ -55,8 +62,7 @@ def _plain(entry: Any) -> Any:
     return entry.tolist() if hasattr(entry, "tolist") else entry
 
 
-def _normalized(given: Document) -> dict[str, Any]:
-    document = _plain(given)
+def _normalize(document: dict[str, Any]) -> None:
     for section, name in KEYED.items():
         table = document.get(section)
         if isinstance(table, dict) and isinstance(table.get(name), dict):
@@ -64,7 +70,6 @@ def _normalized(given: Document) -> dict[str, Any]:
     for section in NAMED:
         if isinstance(document.get(section), list):
             document[section] = _by_name(section, document[section])
-    return document
 
 
 def _by_name(section: str, entries: list[Any]) -> dict[str, Any]:
@@ -79,38 +84,25 @@ def _by_name(section: str, entries: list[Any]) -> dict[str, Any]:
     return named
 
 
-def _each_table_file(document: Document, change: Callable[[str, str], Any]) -> Any:
-    """A copy in which each table's path is replaced by `change(key, path)`."""
+def _table_files(document: Document) -> Iterator[tuple[dict[str, Any], str, str]]:
+    """Each key that holds a table's path, after the table that has it and its name there."""
 
-    def copied(entry: Any, path: tuple[str, ...]) -> Any:
-        if isinstance(entry, Mapping):
-            return {name: copied(inner, (*path, str(name))) for name, inner in entry.items()}
-        if isinstance(entry, list):
-            return [copied(inner, (*path, str(i))) for i, inner in enumerate(entry, 1)]
-        if isinstance(entry, str | os.PathLike) and len(path) > 1 and path[-1] in TABLE_KEYS:
-            is_number = keys.quantity(document, key := ".".join(path))  # as cost.tubing is
-            return entry if is_number else change(key, os.fspath(entry))
-        return entry
+    def below(table: Any, prefix: str) -> Iterator[tuple[dict[str, Any], str, str]]:
+        for name, entry in table.items() if isinstance(table, dict) else enumerate(table, 1):
+            if isinstance(entry, (dict, list)):
+                yield from below(entry, f"{prefix}{name}.")
+            elif name in TABLE_KEYS and prefix and isinstance(entry, str | os.PathLike):
+                is_number = keys.quantity(document, key := f"{prefix}{name}")  # as cost.tubing is
+                if not is_number:
+                    yield table, str(name), key
 
-    return copied(document, ())
-
-
-def located(document: Document, folder: str) -> Any:
-    """With the paths of its table files taken as relative to a folder."""
-
-    def joined(_: str, name: str) -> str:
-        return os.path.join(folder, os.path.expanduser(name.strip().replace("\\", "/")))
-
-    return _each_table_file(document, joined)
+    return below(document, "")
 
 
-def with_rows(document: Document) -> Any:
-    """The rows stand in place of their files, so that a saved case is whole."""
-
-    def rows(key: str, name: str) -> list[dict[str, str]]:
+def read_table_files(document: dict[str, Any]) -> None:
+    """The rows take the place of their files, so that a saved case is whole."""
+    for table, name, key in _table_files(document):
         try:
-            return list(read_table(name).rows)
+            table[name] = list(read_table(os.fspath(table[name])).rows)
         except CaseError as error:
             raise CaseError(f"{key}: {error}") from None
-
-    return _each_table_file(document, rows)

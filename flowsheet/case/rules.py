@@ -10,7 +10,6 @@ from ..inputs import quantities as q
 from ..inputs.document import entry_of, quote
 from ..inputs.vocabulary import CURRENCIES
 from ..network import Network, too_many
-from ..nodes.registry import unit_for, units_of
 from . import shorthand, specifications
 from .settings import UnitLimits
 
@@ -19,10 +18,10 @@ _OF_THE_SURFACE = _LIMITS[: _LIMITS.index("max_velocity")]
 
 
 def faults(case: Any) -> list[str]:
-    network = case._network
+    network, units = case._network, case._units
     # A well that is shut in is checked too, but a reservoir that none feeds only key by key.
     nodes = [node for node in network.nodes.values() if node.upstream or node.type == "source"]
-    found = _attributed(network, {node.name: unit_for(node, network).faults() for node in nodes})
+    found = _attributed(network, {node.name: units[node.name].faults() for node in nodes})
     found += shorthand.faults(network) if case.source else ()
     return [*(found or specifications.faults(network)), *_studies(case, network)]
 
@@ -103,7 +102,8 @@ def currencies(case: Any) -> list[str]:
 def unused(case: Any) -> Iterator[str]:
     """Warnings on what the case gives but the calculation cannot use, and on what it assumes."""
     network = case._network
-    yield from _attributed(network, {unit.name: unit.unused() for unit in units_of(network)})
+    units = (unit for unit in case._units.values() if network.in_service(unit.node))
+    yield from _attributed(network, {unit.name: unit.unused() for unit in units})
     yield from shorthand.unused(case, network)
     for reservoir in network.reservoirs:
         if not network.in_service(reservoir):

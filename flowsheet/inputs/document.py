@@ -13,17 +13,26 @@ NAMED = ("units", "wells", "reservoirs")
 _LONGEST_QUOTE = 200
 
 
+def copied(entry: Any) -> Any:
+    """A deep copy of tables and lists, whose other values are immutable."""
+    if isinstance(entry, dict):
+        return {name: copied(inner) for name, inner in entry.items()}
+    return [copied(inner) for inner in entry] if isinstance(entry, list) else entry
+
+
 def entry_of(document: Any, key: str) -> Any:
     """What is written under a key, or None."""
     for step in key.split("."):
-        document = document.get(step) if isinstance(document, Mapping) else None
+        if not isinstance(document, dict):
+            return None
+        document = document.get(step)
     return document
 
 
 def keyed(document: Document, section: str) -> Mapping[str, Any]:
     """The design variables or the schedules, by their keys."""
     table = entry_of(document, f"{section}.{KEYED[section]}")
-    return table if isinstance(table, Mapping) else {}
+    return table if isinstance(table, dict) else {}
 
 
 def is_stated(document: Document, key: str) -> bool:

@@ -164,6 +164,7 @@ def _scaled(unit: str, dimension: Dimension) -> tuple[float, float]:
     return float(f"{ratio * found[0] / si[0]:.15g}"), zero  # without the noise of the products
 
 
+@lru_cache(maxsize=4096)
 def _split(text: str) -> tuple[float, str]:
     if re.search(r"[\d.](?: ?[x×*·] ?10|\^|\*\*|[⁻⁰¹²³⁴-⁹])", text.split("/")[0]):
         raise ValueError("write a power of ten as in 1.5e9")

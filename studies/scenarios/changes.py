@@ -6,8 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case, network_of
-from ...flowsheet.case.files import load_case
+from ...flowsheet.case.case import Case, network_of, tables_of
 from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.case.sections import CHAIN
 from ...flowsheet.errors import CaseError, nearest
@@ -42,7 +41,7 @@ def require_count(count: int, what: str) -> None:
 
 def known_keys(case: Case) -> list[str]:
     """Every table and key that the case has or could have."""
-    document, named = case.to_dict(), keys.named_tables(case)
+    document, named = tables_of(case), keys.named_tables(case)
     sections = [name for name in keys.sections() if case.source or name not in CHAIN]
     found = list(sections)
     for table in (*sections, *named, *(f"limits.{table.partition('.')[2]}" for table in named)):
@@ -142,7 +141,7 @@ def value_of(case: Case | None, key: str, entry: Any, unit: str = "") -> Any:
 
 def changed_case(case: Case, changes: Mapping[str, Any], optimizing: bool = False) -> Case:
     """The case of one scenario. Raises CaseError."""
-    document = case.to_dict()
+    document = tables_of(case)
     ordered: dict[str, Any] = {}
     for key in changes:
         # What a scenario sets is neither free nor scheduled any longer.
@@ -156,13 +155,13 @@ def changed_case(case: Case, changes: Mapping[str, Any], optimizing: bool = Fals
                 ordered |= {f"{table}.{name}": None} if name.upper() == "CO2" else {}
     # Sections go last, so that one which is removed does not come back with its keys.
     ordered |= dict(sorted(changes.items(), key=lambda pair: ("." not in pair[0], pair[0])))
-    return load_case(document, ordered)
+    return case.updated(ordered)
 
 
 def check_unit(case: Case, key: str, unit: str) -> None:
     """Raises ValueError if no number could have this unit."""
     if quantity := keys.quantity(case, key):
-        with stream_of(case.to_dict()):
+        with stream_of(tables_of(case)):
             q.to_si(f"1 {unit}", quantity.dimension)
 
 
@@ -180,7 +179,7 @@ def unit_for(case: Case, key: str, entries: list[Any]) -> str:
 
 def input_cells(case: Case, design: Design) -> Iterator[dict[str, Any]]:
     """Each scenario's labels and inputs. A number is in its column's unit; a bad one stays text."""
-    document = case.to_dict()
+    document = tables_of(case)
     base = dict(leaves(document))
     singles = {key: keys.quantity(case, key) for key in design.units if is_single(case, key)}
 
