@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..case.case import Case
+from ..case.case import Case, tables_of
 from . import export
 
 FORMAT_VERSION = 1
@@ -62,7 +62,7 @@ class BaseResult:
 
     def _document(self) -> dict[str, Any]:
         """All keys, not copied. A list too long to hold in memory may be an iterator."""
-        return self._data if self.case is None else self._data | {"case": self.case.to_dict()}
+        return self._data if self.case is None else self._data | {"case": tables_of(self.case)}
 
     def _sheets(self) -> dict[str, export.Rows]:
         """The workbook's tables, of which "results" is the main one."""

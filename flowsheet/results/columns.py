@@ -1,7 +1,7 @@
 """A result's nested keys as columns, each with its SI unit."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -45,6 +45,7 @@ _UNITS = {
     r"heat_transfer_coefficient": "W/m^2/K",
     r"(diameter|width|length|clearance|depth|distance|radius|elevation)": "m",
 }
+_MOST_KEYS = 16_384  # to remember: all those of a large hub's result
 _PATTERNS = [(re.compile(rf"(?:^|[._]){form}$"), unit) for form, unit in _UNITS.items()]
 
 
@@ -54,11 +55,13 @@ def flattened(data: Mapping[str, Any], case: Any = None) -> dict[str, Any]:
     Limits go by their names, and the entries of other lists are numbered from 1. `case` is
     needed where `data` lacks its own.
     """
-    flat, case = {}, case or data.get("case")
-    for key, entry in _walk({k: v for k, v in data.items() if k not in _ABOUT}, ""):
-        is_text = isinstance(entry, str | bool)
-        flat[key if is_text else header(key, unit_of(key, data, case) or "")] = entry
-    return flat
+    values: dict[str, Any] = {}
+    _collect({k: v for k, v in data.items() if k not in _ABOUT}, "", values)
+    case = case or data.get("case")
+    return {
+        key if isinstance(x, (str, bool)) else header(key, unit_of(key, data, case) or ""): x
+        for key, x in values.items()
+    }
 
 
 def header(key: str, unit: str) -> str:
@@ -70,24 +73,26 @@ def key_and_unit(name: str) -> tuple[str, str]:
     return (key, unit[:-1]) if bracket and unit.endswith("]") else (name, "")
 
 
-def _walk(entry: Any, path: str) -> Iterator[tuple[str, Any]]:
-    if isinstance(entry, Mapping):
-        for name, inner in entry.items():
-            if name not in _LEFT_OUT:
-                yield from _walk(inner, f"{path}.{name}" if path else str(name))
-    elif not isinstance(entry, list | tuple):
-        if entry is not None:
-            yield path, entry
-    elif all(isinstance(inner, str) for inner in entry):
-        if entry:
-            yield path, (" " if path.endswith("warnings") else ", ").join(entry)
-    elif path.rpartition(".")[2] == "limits":
-        for limit in entry:
-            yield from _walk({k: limit.get(k) for k in _OF_LIMITS}, f"{path}.{limit['name']}")
-    else:
-        yield from _walk(dict(enumerate(entry, 1)), path)
+def _collect(table: Mapping[Any, Any], prefix: str, values: dict[str, Any]) -> None:
+    for name, entry in table.items():
+        if entry is None or name in _LEFT_OUT:
+            continue
+        key = f"{prefix}{name}"
+        if not isinstance(entry, (dict, list, tuple)):
+            values[key] = entry
+        elif isinstance(entry, dict):
+            _collect(entry, f"{key}.", values)
+        elif all(isinstance(inner, str) for inner in entry):
+            if entry:
+                values[key] = (" " if key.endswith("warnings") else ", ").join(entry)
+        elif name == "limits":
+            for limit in entry:
+                _collect({k: limit.get(k) for k in _OF_LIMITS}, f"{key}.{limit['name']}.", values)
+        else:
+            _collect(dict(enumerate(entry, 1)), f"{key}.", values)
 
 
+@lru_cache(maxsize=_MOST_KEYS)
 def case_key(key: str) -> str | None:
     """The key of the case whose dimension a result's key has, if there is one."""
     if found := re.search(r"(?:^|\.)(limits\.(?:[^.]+\.)?\w+)\.(?:value|bound|margin)$", key):
@@ -103,14 +108,17 @@ def unit_of(key: str, data: Mapping[str, Any], case: Any = None) -> str | None:
     """The SI unit of a numeric key of the result `data`: "" for none, and None if unknown."""
     if (meant := case_key(key)) and (quantity := keys.quantity(case, meant)):
         return quantity.dimension.si
+    is_objective = key.startswith("objective.")
+    named = f"objectives.{data['objective']['name']}" if is_objective else key
+    return _by_name(named, data.get("currency") or "money")
+
+
+@lru_cache(maxsize=_MOST_KEYS)
+def _by_name(key: str, currency: str) -> str | None:
     section, _, name = key.partition(".")
-    if section in ("objective", "objectives"):
-        unit = _OBJECTIVES.get(data[section]["name"] if section == "objective" else name)
+    if section == "objectives":
+        unit = _OBJECTIVES.get(name)
     else:
-        unit = _BY_UNIT.get(key.rpartition(".")[0]) or _by_name(key)
-    return unit and unit.format(data.get("currency") or "money")
-
-
-@lru_cache(maxsize=4096)
-def _by_name(key: str) -> str | None:
-    return next((unit for pattern, unit in _PATTERNS if pattern.search(key)), None)
+        matching = (unit for pattern, unit in _PATTERNS if pattern.search(key))
+        unit = _BY_UNIT.get(key.rpartition(".")[0]) or next(matching, None)
+    return unit and unit.format(currency)

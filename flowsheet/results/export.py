@@ -5,21 +5,24 @@ import json
 import os
 import re
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+import pydantic_core
+
 from ..errors import CaseError
 from ..inputs.sheets import decoded
+from . import workbook
+from .workbook import Rows
 
 SUFFIXES = (".json", ".csv", ".xlsx")
-_LIBRARIES = ("co2chain", "CoolProp", "pyomo", "idaes-pse", "casadi", "cyipopt-wheels", "cyipopt")
+_LIBRARIES = ("pyomo", "idaes-pse", "casadi", "cyipopt-wheels", "cyipopt", "numpy", "scipy")
+_COOLPROP = "8.1.0"  # the release whose coefficients co2chain ships
 # What XML forbids, and what a terminal would obey.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-Rows = Iterable[Sequence[Any]]  # the first is the header
 
 
 def printable(text: str) -> str:
@@ -27,8 +30,8 @@ def printable(text: str) -> str:
 
 
 def versions() -> dict[str, str]:
-    found = {}
-    for name in (*_LIBRARIES, "numpy", "scipy"):
+    found = {"co2chain": version("co2chain"), "CoolProp": _COOLPROP}
+    for name in _LIBRARIES:
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     return found
@@ -67,6 +70,21 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+def to_json(data: Any) -> bytes:
+    """In UTF-8. Pydantic writes and reads numbers several times as fast as `json`."""
+    try:
+        return pydantic_core.to_json(data, inf_nan_mode="constants")
+    except ValueError:  # it refuses the lone surrogates that stand for undecodable input
+        return json.dumps(data).encode()
+
+
+def from_json(text: str | bytes) -> Any:
+    try:
+        return pydantic_core.from_json(text)
+    except ValueError:  # as in `to_json`
+        return json.loads(text)
+
+
 def write_json(path: Path, data: Mapping[str, Any]) -> None:
     """A value that is an iterator becomes a list, without being held in memory."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
@@ -74,11 +92,16 @@ def write_json(path: Path, data: Mapping[str, Any]) -> None:
             file.write(f"{',' if i else '{'}\n{json.dumps(key)}: ")
             if isinstance(entry, Iterator):
                 file.write("[")
-                file.writelines(f"{',' * bool(k)}\n{json.dumps(x)}" for k, x in enumerate(entry))
+                file.writelines(f"{',' * bool(k)}\n{_ascii(x)}" for k, x in enumerate(entry))
                 file.write("\n]")
             else:
-                file.write(json.dumps(entry))
+                file.write(_ascii(entry))
         file.write("\n}\n")
+
+
+def _ascii(data: Any) -> str:
+    """JSON that reads the same in whatever encoding a script opens it."""
+    return text.decode() if (text := to_json(data)).isascii() else json.dumps(data)
 
 
 def read_json(path: str | os.PathLike[str], newest: int) -> dict[str, Any]:
@@ -107,37 +130,22 @@ def require_format(data: Mapping[str, Any], newest: int, source: Any) -> None:
 def write_csv(path: Path, rows: Rows) -> None:
     """In UTF-8 with the mark by which Excel knows it."""
 
-    def cell(entry: Any) -> Any:
-        if not isinstance(entry, str):
-            return entry
-        text = printable(entry)
+    def inert(text: str) -> str:
+        text = printable(text)
         # A spreadsheet would run these as formulas. The apostrophe makes them text.
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(map(cell, row) for row in rows)
+        csv.writer(file).writerows(_with_text(rows, inert))
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    with replacing(path) as draft:
+        workbook.write(draft, {name: _with_text(rows, printable) for name, rows in sheets.items()})
 
-    def cell(sheet: Any, entry: Any) -> Any:
-        if not isinstance(entry, str):
-            return None if entry != entry else entry
-        text = WriteOnlyCell(sheet, printable(entry))
-        text.data_type = "s"  # openpyxl takes text that starts with "=" for a formula
-        return text
 
-    with replacing(path) as draft, draft.open("wb") as file:
-        book = Workbook(write_only=True)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            sheet.freeze_panes = "A2"
-            sheet.sheet_format.defaultColWidth = 24
-            for row in rows:
-                sheet.append([cell(sheet, entry) for entry in row])
-        book.save(file)
+def _with_text(rows: Rows, change: Callable[[str], str]) -> Rows:
+    return ([change(x) if isinstance(x, str) else x for x in row] for row in rows)
 
 
 def frame_rows(frame: Any) -> Rows:

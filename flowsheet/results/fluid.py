@@ -1,15 +1,18 @@
 """A stream's description in a result. It needs no flowsheet, and so does not load IDAES."""
 
+from functools import lru_cache
 from typing import Any
 
 from ...properties.composition import mass_fractions
 from ...properties.coverage import dry_fractions, estimated_pairs
 from ...properties.fluid import Fluid
 
+_envelope_of = lru_cache(maxsize=4)(Fluid.phase_envelope)  # a kept model keeps its fluid
+
 
 def fluid_entry(fluid: Fluid) -> dict[str, Any]:
     """The composition, the model and the named points of the envelope."""
-    envelope = fluid.phase_envelope()
+    envelope = _envelope_of(fluid)
     return {
         "composition": dict(fluid.composition),
         "model": fluid.model,
