@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any, NamedTuple
@@ -12,6 +13,8 @@ from . import cluster, pool
 from .batches import Batch
 from .store import Store
 from .work import Job, Record, solved
+
+_SAVING_INTERVAL = 1.0  # s
 
 
 class Means(NamedTuple):
@@ -49,13 +52,36 @@ def run(store: Store, job: Job, batches: list[Batch], means: Means) -> None:
         else:
             records = (record for batch in batches for record in solved(job, batch))
         advance = stack.enter_context(_bar(store.count(), len(done), means.progress))
+        save = stack.enter_context(_saving(store, batches))
         for record in stack.enter_context(closing(records)):
             if was_interrupted():
                 raise KeyboardInterrupt
             if record.number not in done:
-                store.add([record])
+                save(record)
                 done.add(record.number)
                 advance(record.row["status"] == "failed")
+
+
+@contextmanager
+def _saving(store: Store, batches: list[Batch]) -> Iterator[Callable[[Record], None]]:
+    """Records that come in quick succession share a commit, which waits for the disk.
+
+    A batch's last is saved at once. So a kill loses only what a resumed study would solve again.
+    """
+    lasts, waiting, due = {batch[-1].number for batch in batches}, list[Record](), 0.0
+
+    def save(record: Record) -> None:
+        nonlocal waiting, due
+        waiting.append(record)
+        if record.number in lasts or time.monotonic() >= due:
+            store.add(waiting)
+            waiting, due = [], time.monotonic() + _SAVING_INTERVAL
+
+    try:
+        yield save
+    finally:
+        if waiting:
+            store.add(waiting)
 
 
 @contextmanager

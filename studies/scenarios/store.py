@@ -1,4 +1,4 @@
-"""A study's inputs and results in SQLite, where each result is committed as it arrives."""
+"""A study's inputs and results in SQLite, where a commit survives a kill or a power cut."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...flowsheet.errors import CaseError
-from ...flowsheet.results.export import SUFFIXES, require_format
+from ...flowsheet.results.export import SUFFIXES, from_json, require_format, to_json
 from .changes import leaves
 from .work import Record
 
@@ -136,7 +136,7 @@ class Store:
             link.executemany(
                 "INSERT INTO results VALUES (?1, ?2, ?3, ?4) ON CONFLICT (number) DO UPDATE "
                 "SET final = ?2, row = ?3, result = ?4 WHERE NOT final",
-                ((r.number, r.final, json.dumps(r.row), r.result) for r in records),
+                ((r.number, r.final, to_json(r.row).decode(), r.result) for r in records),
             )
             link.execute("UPDATE about SET is_exported = 0 WHERE is_exported")
 
@@ -155,11 +155,11 @@ class Store:
                 first,
                 _PAGE,
             ):
-                changes, cells, row = (json.loads(t or '{"status": "pending"}') for t in texts)
+                changes, cells, row = (from_json(t or '{"status": "pending"}') for t in texts)
                 yield number, changes, cells, row
 
     def result(self, number: int) -> tuple[dict[str, Any], dict[str, Any] | None]:
         """A scenario's row, and its whole result if that is kept."""
         for row, packed in self._query("SELECT row, result FROM results WHERE number = ?", number):
-            return json.loads(row), packed and json.loads(zlib.decompress(packed))
+            return from_json(row), packed and from_json(zlib.decompress(packed))
         return {"status": "pending"}, None

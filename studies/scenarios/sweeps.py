@@ -38,7 +38,7 @@ def sweep(
     """Simulate, or `optimize`, each row of a table and each combination of a grid.
 
     `scenarios` is a CSV or xlsx file or a DataFrame, with headers like "source.mass_flow [kg/s]".
-    `grid` maps keys to their values. With a folder `out`, each result is saved as it arrives, and
+    `grid` maps keys to their values. With a folder `out`, results are saved as they arrive, and
     the same call resumes. `workers` defaults to all cores; `client` is a Dask client or address.
     A scenario that fails is a row with its cause. Raises CaseError.
     """

@@ -1,6 +1,5 @@
 """Solving a batch of scenarios, in whichever process."""
 
-import json
 import math
 import pickle
 import threading
@@ -15,6 +14,7 @@ from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
 from ...flowsheet.nodes.registry import register_unit, registrations
 from ...flowsheet.results.columns import flattened
+from ...flowsheet.results.export import to_json
 from ...flowsheet.results.result import Result
 from ...units.errors import NoSolution
 from .batches import Batch
@@ -24,6 +24,7 @@ from .frontier import front_point
 # Pyomo and the property models are not safe in two threads of one process.
 _ONE_AT_A_TIME = threading.Lock()
 _kept: list[Any] = []  # this process's simulator, so that its models serve batch after batch
+_last_origin: list[Any] = []  # its case, and its solution as a start
 
 
 class Job(NamedTuple):
@@ -80,11 +81,11 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
             register_unit(name, block_class, **options)
         base = load_case(job.document)
     starts: list[tuple[tuple[float, ...], Any]] = []
-    for number, changes, place in batch:
+    for number, changes, place, origin in batch:
         _, start = min(starts, key=lambda pair: math.dist(pair[0], place), default=((), None))
         with _ONE_AT_A_TIME:
             try:
-                result, start = _result(job.mode, base, changes, start)
+                result, start = _result(job.mode, base, changes, start or _start_at(base, origin))
                 starts += [(place, start)] if start else []
                 record = _record(number, result)
             except CaseError as error:
@@ -93,10 +94,27 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
                 record = failed(number, error.cause, str(error))
             except Exception as error:
                 _kept.clear()
-                origin = traceback.extract_tb(error.__traceback__)[-1].name
-                message = f"A fault in co2chain, {error!r} in {origin}: please report it."
+                function = traceback.extract_tb(error.__traceback__)[-1].name
+                message = f"A fault in co2chain, {error!r} in {function}: please report it."
                 record = failed(number, "internal error", message, final=False)
         yield record
+
+
+def _start_at(base: Case, origin: dict[str, Any] | None) -> Any:
+    """The origin's solution, or None. It is solved cold, so that every worker has the same."""
+    if origin is None:
+        return None
+    try:
+        if _last_origin[:1] != [case := changed_case(base, origin)]:
+            _last_origin[:] = case, _result("simulate", base, origin, None)[1]
+        return _last_origin[1]
+    except CaseError:
+        pass
+    except NoSolution:
+        _last_origin[:] = case, None
+    except Exception:  # a fault there must not fail the scenarios around it
+        _kept.clear()
+    return None
 
 
 def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple[Result, Any]:
@@ -113,7 +131,7 @@ def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple
 
 
 def _record(number: int, result: Result) -> Record:
-    data = result.to_dict()
+    data = result._document()
     violated = [limit["name"] for limit in data["limits"] if not limit["satisfied"]]
     row = {"status": data["status"], "limits_met": not violated, "violated": ", ".join(violated)}
-    return Record(number, row | flattened(data), zlib.compress(json.dumps(data).encode()))
+    return Record(number, row | flattened(data), zlib.compress(to_json(data), level=1))

@@ -1,5 +1,6 @@
 """The table is the same on any workers, and after Ctrl-C, a kill or a lost worker."""
 
+import math
 import os
 import signal
 import socket
@@ -7,11 +8,12 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 from co2chain.flowsheet import CaseError, load_case
 from co2chain.studies import cli
-from co2chain.studies.scenarios import cluster, pool, store, work
+from co2chain.studies.scenarios import cluster, pool, running, store, work
 from co2chain.studies.scenarios.batches import Task
 from co2chain.studies.scenarios.study import load_study
 from co2chain.studies.scenarios.sweeps import sweep
@@ -35,6 +37,7 @@ def expected(tmp_path_factory):
 @pytest.fixture
 def after_saving(monkeypatch):
     """Have something happen once so many results are saved. Returns the numbers saved."""
+    monkeypatch.setattr(running, "_SAVING_INTERVAL", 0)
 
     def arrange(count, action):
         saved, add = [], store.Store.add
@@ -107,7 +110,8 @@ def test_ctrl_c_keeps_what_is_solved_and_the_command_resumes(
     assert status_of("--workers=1", "--out", tmp_path) == 0
     assert "16 of 16 scenarios done" in capfd.readouterr().err
     assert (tmp_path / "results.csv").read_bytes() == expected
-    assert sorted(saved) == list(range(1, 17))
+    # The commit that Ctrl-C may have cut short is made again.
+    assert saved.pop(6) == saved[5] and sorted(saved) == list(range(1, 17))
 
 
 def test_a_killed_study_resumes_to_the_same_table(expected, tmp_path):
@@ -121,6 +125,33 @@ def test_a_killed_study_resumes_to_the_same_table(expected, tmp_path):
     assert 2 <= load_study(tmp_path).counts["solved"] < 16
     sweep(CASE, grid=GRID, out=tmp_path, workers=1)
     assert (tmp_path / "results.csv").read_bytes() == expected
+
+
+def test_results_that_share_a_commit_are_saved_with_their_batch_and_at_the_end(monkeypatch):
+    monkeypatch.setattr(running, "_SAVING_INTERVAL", math.inf)
+    commits = []
+    disk = SimpleNamespace(add=lambda records: commits.append([r.number for r in records]))
+    batches = [[Task(i, {}) for i in numbers] for numbers in ((1, 2, 3), (4, 5, 6))]
+    with pytest.raises(KeyboardInterrupt), running._saving(disk, batches) as save:
+        for number in range(1, 6):
+            save(work.Record(number, {}))
+        raise KeyboardInterrupt
+    assert commits == [[1], [2, 3], [4, 5]]
+
+
+def test_batches_that_share_an_origin_give_the_same_table_on_any_workers(tmp_path):
+    grid = {"source.mass_flow": "60..120 kg/s:40"}
+    for count in (1, 2):
+        study = sweep(CASE, grid=grid, out=tmp_path / str(count), workers=count)
+    assert study.counts == {"solved": 40}
+    assert len({path.read_bytes() for path in tmp_path.glob("*/results.csv")}) == 1
+
+
+@pytest.mark.parametrize("rate", ["-1 kg/s", "9000 kg/s"])
+def test_an_origin_that_fails_leaves_a_cold_start(rate):
+    job, changes = work.Job.of(CASE, "simulate"), {"source.mass_flow": "80 kg/s"}
+    (cold,) = work.solved(job, [Task(1, changes)])
+    assert [*work.solved(job, [Task(1, changes, (), {"source.mass_flow": rate})])] == [cold]
 
 
 def test_a_worker_ends_when_its_study_is_gone():

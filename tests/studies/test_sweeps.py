@@ -9,7 +9,15 @@ from importlib.resources import files
 import openpyxl
 import pandas
 import pytest
-from co2chain.flowsheet import CaseError, NoSolution, Result, Simulator, load_case, simulator
+from co2chain.flowsheet import (
+    CaseError,
+    NoSolution,
+    Result,
+    Simulator,
+    load_case,
+    models,
+    simulator,
+)
 from co2chain.flowsheet.results.columns import flattened, key_and_unit, unit_of
 from co2chain.studies import simulate
 from co2chain.studies.report import write_report
@@ -55,8 +63,8 @@ def study(folder):
 @pytest.fixture
 def built(monkeypatch):
     """The cases for which a model is built."""
-    cases, assemble = [], simulator.assemble
-    monkeypatch.setattr(simulator, "assemble", lambda case: cases.append(case) or assemble(case))
+    cases, assemble = [], models.assemble
+    monkeypatch.setattr(models, "assemble", lambda *a: cases.append(a[0]) or assemble(*a))
     work._kept.clear()
     return cases
 
@@ -80,12 +88,15 @@ def test_each_row_is_what_simulate_gives(study):
     assert failure.value.cause == "choked"
 
 
-def test_a_model_is_built_for_the_structure_and_started_from_neighbours(built, monkeypatch):
-    near, solve = [], simulator.simulate
-    monkeypatch.setattr(simulator, "simulate", lambda *a, **k: near.append(k) or solve(*a, **k))
-    assert sweep("trunk-line", grid=LINE, workers=1).counts == {"solved": 9}
-    assert len(built) == 1
-    assert near.count({"is_near": True}) == 6
+@pytest.mark.parametrize(("count", "cold_starts"), [(9, 3), (33, 1)])
+def test_a_model_is_built_for_the_structure_and_started_from_neighbours(
+    built, monkeypatch, count, cold_starts
+):
+    cold, solve = [], simulator.simulate
+    monkeypatch.setattr(simulator, "simulate", lambda *a: cold.append(a) or solve(*a))
+    grid = {"source.mass_flow": f"60..120 kg/s:{count}"}
+    assert sweep("trunk-line", grid=grid, workers=1).counts == {"solved": count}
+    assert (len(built), len(cold)) == (1, cold_starts)
 
 
 @pytest.mark.parametrize(
