@@ -220,7 +220,9 @@ class _Allocation:
             return True
         try:
             if is_rough:
-                well.need = well.unit.sketch(self._t, manifold._replace(flow=well.rate))
+                well.need = well.unit.sketch(
+                    self._t, manifold._replace(flow=well.rate), bool(well.tried)
+                )
             else:
                 self._shoot(well, manifold)
         except NoSolution as failure:

@@ -239,9 +239,9 @@ class Well(PipeUnit):
     def descend(self, t: float, wellhead: Stream, how: Pass = Pass.TRIAL) -> Stream:
         return self.through(t, wellhead, how) if self.has_tubing else wellhead
 
-    def sketch(self, t: float, supply: Stream) -> float:
+    def sketch(self, t: float, supply: Stream, again: bool) -> float:
         """Guess roughly, and return the wellhead pressure for the reservoir as it is filled now."""
-        return self.block.sketch(t, supply, self.reservoir.block.pressure[t].value)
+        return self.block.sketch(t, supply, self.reservoir.block.pressure[t].value, again)
 
     @property
     def meshed(self) -> list[Any]:

@@ -46,7 +46,7 @@ class Graph:
     def __init__(self) -> None:
         self.operations: dict[int, Operation] = {_PRODUCT: product, _QUOTIENT: quotient}
         self.leaves: dict[int, Any] = {}
-        self._nodes: list[tuple[int, int, int]] = []  # the kind, row and count of each
+        self._nodes: list[int] = []  # the kind, row and count of each in turn
         self._children: list[int] = []
         self._weights: list[float] = []  # of the sums' edges
         self._kinds: dict[Any, int] = {}
@@ -59,7 +59,7 @@ class Graph:
         self._one = self._constant(1.0)
 
     def __len__(self) -> int:
-        return len(self._nodes)
+        return len(self._nodes) // 3
 
     @property
     def is_current(self) -> bool:
@@ -73,7 +73,7 @@ class Graph:
 
     def arrays(self) -> Arrays:
         if self._arrays is None or len(self._arrays.kind) < len(self):
-            kind, row, count = np.array(self._nodes, dtype=np.intp).T.copy()
+            kind, row, count = np.array(self._nodes, dtype=np.intp).reshape(-1, 3).T.copy()
             child, first = np.array(self._children, dtype=np.intp), np.cumsum(count) - count
             parent, weight = np.arange(len(kind)).repeat(count), np.zeros(len(child))
             weight[kind[parent] == SUM] = self._weights
@@ -122,8 +122,8 @@ class Graph:
 
     def _add(self, kind: int, children: Sequence[int], row: int = 0) -> int:
         self._children += children
-        self._nodes.append((kind, row, len(children)))
-        return len(self._nodes) - 1
+        self._nodes += kind, row, len(children)
+        return len(self._nodes) // 3 - 1
 
     def _leaf(self, kind: int, leaf: Any) -> int:
         self.leaves[number := self._add(kind, ())] = leaf
@@ -153,13 +153,17 @@ class Graph:
                 factor, rest = term.args
                 if factor.__class__ in native_types:
                     weight, term = weight * factor, rest
-            children.append(self._visit(term))
+            children.append(self._seen.get(id(term)) or self._visit(term))
             weights.append(weight)
         self._weights += weights
         return self._add(SUM, children) if children else self._constant(0.0)
 
     def _binary(self, kind: int, first: Any, second: Any) -> int:
-        a, b = self._visit(first), self._visit(second)
+        seen = self._seen
+        a, b = (
+            seen.get(id(first)) or self._visit(first),
+            seen.get(id(second)) or self._visit(second),
+        )
         return a if b == self._one else self._add(kind, (a, b))
 
     def _power(self, node: Any) -> int:

@@ -5,6 +5,7 @@ temperature within one segment does not oscillate.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,9 @@ Array = NDArray[np.float64]
 # start, that node and its end give the slopes at the last two.
 _INNER = 1 / 3
 _SLOPE_WEIGHTS = ((-2.0, 1.5, 0.5), (2.0, -4.5, 2.5))
+_THIRDS = np.arange(4) / 3
 _PLACEMENT_ROUNDS = 5
-_SMALL_ERROR = 0.01  # of the tolerance: one round then places the edges well enough
+_SMALL_ERROR = 0.1  # of the tolerance: one more round then places the edges well enough
 _EVEN_SHARE = 0.25  # of the segments, spread evenly whatever the errors
 
 
@@ -67,9 +69,11 @@ class Mesh:
         block.nodes = RangeSet(0, self.last)
         block.collocation_nodes = Set(initialize=list(self._segment_of))
         add_object_reference(block, "stages", block.collocation_nodes)  # its released name
-        block.edge = self._edge = Param(
+        block.edge = Param(
             time, range(self.segments + 1), initialize=lambda _, t, k: even[k], mutable=True
         )
+        self._edges = {t: [block.edge[t, k] for k in range(len(even))] for t in time}
+        self._widths = {t: [b - a for a, b in pairwise(edges)] for t, edges in self._edges.items()}
 
     def reverse(self, t: float) -> None:
         """Integrate from the far end at one time, which mirrors each segment's inner node."""
@@ -80,35 +84,38 @@ class Mesh:
 
     def position(self, t: float, node: int) -> Any:
         k, is_inner = self._anchors[node]
-        if is_inner:
-            return (1 - self._inner(t)) * self._edge[t, k] + self._inner(t) * self._edge[t, k + 1]
-        return self._edge[t, k]
+        edge = self._edges[t][k]
+        return edge + self._inner(t) * self._widths[t][k] if is_inner else edge
 
     def positions(self, t: float) -> Array:
-        edges = np.array([self._edge[t, k].value for k in range(self.segments + 1)])
+        edges = np.array([edge() for edge in self._edges[t]])
         k, is_inner = self._nodes
         return edges[k] + is_inner * self._inner(t) * np.diff(edges, append=1.0)[k]
 
     def width(self, t: float, node: int) -> Any:
         k, _ = self._segment_of[node]
-        return self._edge[t, k + 1] - self._edge[t, k]
+        return self._widths[t][k]
 
     def change(self, values: Callable[[int], Any], node: int) -> Any:
         """The slope of `values` at a collocation node, times its segment's width."""
         _, first = self._segment_of[node]
-        weights = _SLOPE_WEIGHTS[node - first - 1]
-        return sum(weight * values(first + i) for i, weight in enumerate(weights))
+        a, b, c = _SLOPE_WEIGHTS[node - first - 1]
+        return a * values(first) + b * values(first + 1) + c * values(first + 2)
 
     def change_backwards(self, values: Callable[[int], Any], node: int) -> Any:
         """As `change`, on a reversed mesh: at the node before `node`, towards the inlet."""
         _, first = self._segment_of[node]
-        weights = _SLOPE_WEIGHTS[first + 2 - node]
-        return sum(weight * values(first + 2 - i) for i, weight in enumerate(weights))
+        a, b, c = _SLOPE_WEIGHTS[first + 2 - node]
+        return a * values(first + 2) + b * values(first + 1) + c * values(first)
 
     def spread(self, t: float) -> None:
         """Make each span's segments equally wide."""
-        for k, edge in enumerate(self._even):
-            self._edge[t, k] = edge
+        self._move(t, range(len(self._even)), self._even)
+
+    def _move(self, t: float, which: Sequence[int], positions: Sequence[float]) -> None:
+        for k, position in zip(which, positions, strict=True):
+            if (edge := self._edges[t][k])() != position:
+                edge.set_value(position)
 
     def polynomials(self, t: float, span: int, values: Array) -> Callable[[Array], Array]:
         """The collocation's own profiles along a span, through rows of values at its nodes.
@@ -131,7 +138,7 @@ class Mesh:
     def thirds(self, t: float, span: int = 0) -> Array:
         """Four evenly spaced positions in each segment of a span, a row each."""
         edges = self.positions(t)[self.spans[span]][::2]
-        return edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0, 1, 4)
+        return edges[:-1, None] + np.diff(edges)[:, None] * _THIRDS
 
     def place(
         self,
@@ -156,7 +163,8 @@ class Mesh:
             misses = np.abs(f[:-1:2] - 1.5 * f[1::2] + 0.5 * f[2::2])
             errors = (widths * misses / (1 + widths * np.array(relaxation))).sum(axis=1)
             # Sharing with the neighbours leaves room for a phase boundary to move.
-            need = np.convolve(np.pad(np.cbrt(errors + 1e-12), 1, "edge"), [1, 4, 1], "valid")
+            roots = np.cbrt(errors + 1e-12)
+            need = np.convolve(np.concatenate([roots[:1], roots, roots[-1:]]), [1, 4, 1], "valid")
             even = widths[:, 0] / (end - start)
             shares = (1 - _EVEN_SHARE) * need / need.sum() + _EVEN_SHARE * even
             reached = np.cumsum([0, *shares]) / shares.sum()
@@ -166,8 +174,7 @@ class Mesh:
             edges[pinned] = fixed
             if errors.sum() < _SMALL_ERROR:
                 break
-        for k, edge in zip(self._edges_of[span], edges.tolist(), strict=True):
-            self._edge[t, k] = edge
+        self._move(t, self._edges_of[span], edges.tolist())
         return _with_inner_nodes(edges)
 
 

@@ -18,8 +18,8 @@ def gradients(c: Conditions, at: Local, friction: Any, nusselt: Any) -> tuple[An
     equilibrium, except that slip changes the density ρ_held of what the duct holds. `friction`
     gives f·Re.
     """
-    f_re = friction(c.flux * c.diameter / at.viscosity, c.relative_roughness)
-    wall_loss = f_re * at.viscosity * c.flux * c.length / (2 * c.diameter**2 * at.density)
+    f_re = friction(c.flux_times_bore / at.viscosity, c.relative_roughness)
+    wall_loss = f_re * c.wall_factor * at.viscosity / at.density
     work, conductance = c.gravity_work * at.tilt, overall_coefficient(c, at, nusselt) * c.exposure
     return (
         (at.density + at.holdup) * work - wall_loss,
@@ -32,7 +32,7 @@ def overall_coefficient(c: Conditions, at: Local, nusselt: Any) -> Any:
     if at.thermal is None:
         return c.coefficient
     conductivity, heat_capacity = at.thermal
-    reynolds = c.flux * c.diameter / at.viscosity
+    reynolds = c.flux_times_bore / at.viscosity
     number = nusselt(
         reynolds, heat_capacity * at.viscosity / conductivity, at.outside - at.temperature
     )
@@ -83,6 +83,8 @@ class Conditions(NamedTuple):
     fall: Any  # the height lost per metre, per unit of the shape's slope
     coefficient: Any  # U, without the inner film where that is computed
     exposure: Any  # π D L / ṁ
+    flux_times_bore: Any  # Re μ
+    wall_factor: Any  # G L / (2 D²)
     outside_base: Any
     outside_rise: Any
 

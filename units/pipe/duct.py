@@ -81,8 +81,9 @@ class DuctData(InlineUnitData):
             for n, section in enumerate(self.section_at):
                 c, state = self._conditions[t][n], (self.pressure[t, n], self.enthalpy[t, n])
                 density = fluid.density(*state)
-                momentum[t, n] = state[0] + c.flux**2 / density
-                energy[t, n] = state[1] + (c.flux / density) ** 2 / 2
+                velocity = c.flux / density
+                momentum[t, n] = state[0] + c.flux * velocity
+                energy[t, n] = state[1] + 0.5 * velocity**2
                 if n not in self.collocation_nodes:
                     continue
                 tilt = self.tilt(t, n, heights.__getitem__)
@@ -271,9 +272,9 @@ class DuctData(InlineUnitData):
     def conditions(self, t: float, flow: Any, section: PipeSection) -> Conditions:
         given = partial(self.setting, t=t, own=section.values)
         (length, height), diameter = self.extent(t), given("diameter")
-        layers = section.layers
+        layers, flux = section.layers, self.flux(flow, section)
         return Conditions(
-            self.flux(flow, section),
+            flux,
             length,
             diameter,
             given("roughness") / diameter,
@@ -281,6 +282,8 @@ class DuctData(InlineUnitData):
             1 if height is length else height / length,
             1 / wall_resistance(layers, given) if layers else given(section.coefficient),
             math.pi * diameter * length / self.moving(flow),
+            flux * diameter,
+            flux * length / (2 * diameter**2),
             *((0 * u.K, u.K) if self.route.temperature else self.outside(t, section)),
         )
 

@@ -17,6 +17,7 @@ from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
 
 _STEPS = 10  # along the whole duct
 _LEAST_RATIO = 0.6  # of the pressure after a step to that before it
+_LIKE_FORCE = 0.03  # of the pressure, over a step
 _LARGE_HEAT = 1e4  # J/kg. A step that passes more might overshoot the outside temperature.
 
 
@@ -89,17 +90,24 @@ class Sketch:
     def backwards(self, outlet_pressure: float) -> None:
         """The pressures, from the outlet. That is the stable way along a boiling column."""
         p, h = self.pressures, self.enthalpies
-        p[-1] = outlet_pressure
+        p[-1], force = outlet_pressure, None
         for i, step in reversed(list(enumerate(self._steps))):
             if step.jump:
                 p[i] = p[i + 1] + self._drop(step.jump, p[i + 1], h[i + 1])
                 continue
-            p[i] = p[i + 1]
-            for share in (0.5, 1.0):  # the midpoint rule
-                middle = p[i], h[i + 1] if share < 1 else (h[i] + h[i + 1]) / 2
-                force = step.flow.slopes(*middle, step.warmth, step.tilt)[0]
-                reached = max(p[i + 1] - share * step.length * force, _LEAST_RATIO * p[i + 1])
-                p[i] = self._fluid_at(reached, min(h[i : i + 2]), p[i + 1])
+            # The midpoint rule. The last step's force finds the middle, unless that has changed.
+            for _ in range(3):
+                middle = self._back(p[i + 1], step.length / 2 * (force or 0), h[i])
+                last, force = (
+                    force,
+                    step.flow.slopes(middle, (h[i] + h[i + 1]) / 2, step.warmth, step.tilt)[0],
+                )
+                if last is not None and step.length * abs(force - last) < _LIKE_FORCE * middle:
+                    break
+            p[i] = self._back(p[i + 1], step.length * force, h[i])
+
+    def _back(self, pressure: float, rise: float, enthalpy: float) -> float:
+        return self._fluid_at(max(pressure - rise, _LEAST_RATIO * pressure), enthalpy, pressure)
 
     def _fluid_at(self, pressure: float, enthalpy: float, otherwise: float) -> float:
         """The pressure, unless the stream would freeze there."""

@@ -154,8 +154,11 @@ class InjectionWellData(UnitData):
         coldest = self.fluid.enthalpy.number(worst, model.freezing_temperature(worst) + 0.2)
         return Stream(bottom.flow, reservoir_pressure, max(enthalpy, coldest))
 
-    def sketch(self, t: float, supply: Stream, reservoir_pressure: float) -> float:
-        """Guess roughly from the rock upwards, and return the wellhead pressure that it needs."""
+    def sketch(self, t: float, supply: Stream, reservoir_pressure: float, again: bool) -> float:
+        """Guess roughly from the rock upwards, and return the wellhead pressure that it needs.
+
+        The heat lost depends on the pressures. `again` takes those of the last sketch for that.
+        """
 
         def needed(enthalpy: float) -> float:
             bottom = self._thawed(supply._replace(enthalpy=enthalpy), reservoir_pressure)
@@ -165,9 +168,13 @@ class InjectionWellData(UnitData):
             need = needed(supply.enthalpy)
         else:
             tubing = Sketch(self.well, t, supply)
-            tubing.backwards(needed(tubing.enthalpies[-1]))
             if tubing.passes_heat:
+                if again:
+                    tubing.pressures = self._sketched
+                else:
+                    tubing.backwards(needed(tubing.enthalpies[-1]))
                 tubing.forwards(with_pressure=False)
-                tubing.backwards(needed(tubing.enthalpies[-1]))
+            tubing.backwards(needed(tubing.enthalpies[-1]))
+            self._sketched: list[float] = tubing.pressures
             need = tubing.write()[0].pressure
         return need
