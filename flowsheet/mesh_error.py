@@ -58,15 +58,20 @@ def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
     The collocation's polynomials miss the balances between their nodes. One linear step gives the
     effect of those defects on all streams: deferred correction (Pereyra 1967).
     """
+    variables = _streams(sheet)
+    solved = np.array([variable.value for variable in variables]).reshape(-1, 3)
+    samples = [each for t in sheet.time for part in sheet.meshed(t) for each in part.samples(t)]
+    states = [solved.T[1:], *(np.array(each[:2]) for each in samples)]
     try:
-        found = (pair for t in sheet.time for part in sheet.meshed(t) for pair in part.defects(t))
-        pairs = [(row, defect) for row, defect in found if row.active]
-        if not pairs:
+        tables = sheet.fluid.fluid_model.state_derivatives(*np.hstack(states))
+        streams, *rest = np.split(tables, np.cumsum([each.shape[1] for each in states[:-1]]))
+        found = (
+            pair for each, table in zip(samples, rest, strict=True) for pair in each.defects(table)
+        )
+        if not (pairs := [(row, defect) for row, defect in found if row.active]):
             return 0.0
-        (rows, defects), variables = zip(*pairs, strict=True), _streams(sheet)
+        (rows, defects), warmth = zip(*pairs, strict=True), streams[:, 0]
         moves = responses(solver, rows, np.array(defects)[:, None], variables).reshape(-1, 3)
-        solved = np.array([variable.value for variable in variables]).reshape(-1, 3)
-        warmth = sheet.fluid.fluid_model.state_derivatives(*solved.T[1:])[:, 0]
     except (PropertyError, RuntimeError):  # no state between two nodes, or singular equations
         return math.inf
     table = np.column_stack([solved, warmth[:, 0]])
@@ -78,6 +83,7 @@ def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
 def coarse_mesh_warnings(sheet: Flowsheet, error: float) -> list[str]:
     if error <= 1:
         return []
+    error /= _CAUTION
     if error == math.inf:
         return ["The mesh could not be checked: it is too coarse, or the equations are singular."]
     keys = " and ".join(dict.fromkeys(unit.node.key("segments") for unit in sheet.pipes))

@@ -1,6 +1,5 @@
 """Solving a flowsheet's equations, and verifying the answer."""
 
-import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -12,7 +11,7 @@ from ..properties.errors import PropertyError
 from ..units.errors import NoSolution
 from ..units.stream import located
 from .initialization.first_pass import closings_hold, first_pass
-from .initialization.start import shoot
+from .initialization.start import LOG, shoot
 from .mesh_error import coarse_mesh_warnings, disagreement, mesh_error, stream_table
 from .model import Flowsheet, Snapshot
 from .solver import IpoptSolver
@@ -22,7 +21,6 @@ REFINEMENTS = (1, 2, 4, 8, 16)
 _DIRECT = {"max_iter": 20}  # what takes longer is better left to shooting
 _SQUARE = {"max_iter": 60}
 _MOST_LAYINGS = 3
-_shooting = logging.getLogger("co2chain.shooting")
 
 
 def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) -> None:
@@ -52,7 +50,7 @@ def lay_meshes(sheet: Flowsheet) -> None:
 def solves_directly(sheet: Flowsheet) -> bool:
     """Solve from the inputs alone, by one rough pass and Newton's method, and lay the meshes.
 
-    False says that it is for shooting to find the solution, or the reason why there is none.
+    False leaves it to shooting to find the solution, or the reason why there is none.
     """
     sheet.near_failures.clear()
     try:
@@ -68,7 +66,7 @@ def solves_directly(sheet: Flowsheet) -> bool:
     except (NoSolution, PropertyError) as failure:
         reason = failure
     sheet.near_failures.clear()
-    _shooting.info("Shooting takes over. %s", reason)
+    LOG.debug("Newton's method does not get there. %s", reason)
     return False
 
 

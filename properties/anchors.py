@@ -37,7 +37,7 @@ _LEAST_PRESSURE = 2.0  # twice that of any model
 # Of the states that have no anchor near, one in this many is flashed to become one.
 _SEED_SPACING, _SEEDINGS = 8, 2
 # A batch replaces the anchors if it has this share of their number.
-_LARGE_SHARE = 0.75
+_LARGE_SHARE = 0.5
 # In J/kg: the difference in enthalpy that is as far as one of 1 in ln p.
 _ENTHALPY_SPAN = 1e5
 
@@ -178,6 +178,7 @@ class Anchored(ABC):
         """Drop all else that was found so far."""
 
     def _keep(self, anchors: Array) -> None:
+        self._last_large = -1
         self._anchors, self._recent = anchors, anchors[:0]
         self._finder: _Finder | None = None
 
@@ -197,10 +198,13 @@ class Anchored(ABC):
                 found, missed = np.zeros((len(points), self._rows, 6)), np.arange(len(points))
             if len(missed):
                 self._solve(found, points, missed)
-        if len(points) >= _LARGE_SHARE * len(self._anchors):
+        # A solver asks for its states again and again. Other batches must not displace those.
+        count, held = len(points), len(self._anchors)
+        if count in (held, self._last_large) or count >= held / _LARGE_SHARE**2:
             self._keep(found)
         else:
             self._recent = found
+            self._last_large = count if count >= _LARGE_SHARE * held else self._last_large
         records = shifted(found, points - found[:, HEADER, POINT])
         records[:, HEADER] = found[:, HEADER]
         records[:, HEADER, POINT] = points

@@ -15,7 +15,7 @@ from ..model import Flowsheet
 from ..nodes.well import DEAD_FLUX
 from .allocation import allocate
 from .marching import arrival, first_target, supply
-from .start import initialize_time
+from .start import in_series
 
 _LINE_FLUX, _TYPICAL_RATE = 1000.0, 10.0  # kg/m²/s; kg/s
 _DOUBT = 0.05  # of the need that a sketch gives
@@ -29,7 +29,7 @@ def first_pass(sheet: Flowsheet, t: float) -> None:
     elif sheet.divides:
         allocate(sheet, t, Pass.ROUGH)
     elif sheet.is_at_rest(t) or (rate.fixed and not rate.value):
-        initialize_time(sheet, t)
+        in_series(sheet, t)  # there is little to search for without flow
     else:
         allocate(sheet, t, Pass.ROUGH)
         outlet = Stream.of(sheet.wells[0].block.properties_out[t])

@@ -3,6 +3,8 @@
 It is the last resort, and finds where an impossible case fails, which Newton's method cannot say.
 """
 
+import logging
+
 from ...units.errors import NoSolution
 from ...units.stream import SAME_PRESSURE, Pass, Stream, guess
 from ..model import Flowsheet
@@ -18,6 +20,7 @@ from .shooting import (
     outward,
 )
 
+LOG = logging.getLogger("co2chain.shooting")
 HIGHEST_FLUX = 1e5  # kg/m²/s: liquid at 100 m/s
 _HIGHEST_RATE, LOWEST_RATE = 1e4, 1e-3
 
@@ -30,14 +33,15 @@ def shoot(sheet: Flowsheet) -> Flowsheet:
 
 
 def initialize_time(sheet: Flowsheet, t: float) -> None:
-    near_failure = allocate(sheet, t) if sheet.divides else _in_series(sheet, t)
+    LOG.info("Shooting at a time of %g s.", t)
+    near_failure = allocate(sheet, t) if sheet.divides else in_series(sheet, t)
     sheet.check_rotors(t)
     if near_failure and _is_at_an_edge(sheet, t):
         raise near_failure
     sheet.near_failures[t] = near_failure
 
 
-def _in_series(sheet: Flowsheet, t: float) -> NoSolution | None:
+def in_series(sheet: Flowsheet, t: float) -> NoSolution | None:
     """A path that ends in at most one well. Returns a Root's `near_failure`."""
     rate, regulator, near_failure = sheet.rate(t), sheet.regulator, None
     if not rate.fixed:

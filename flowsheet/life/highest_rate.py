@@ -102,7 +102,7 @@ def _step(problem: Problem, filling: "_Filling") -> dict[str, float]:
     try:
         if problem.sheet.divides:  # wells may open or close
             initialize_within(problem.sheet, problem.bounds, 0)
-        if short := attempts(problem)[0].short:
+        if not problem.follows() and (short := attempts(problem)[0].short):
             return short
     except NoSolution:
         return failed
@@ -197,6 +197,7 @@ def _last_point(problem: Problem, filling: _Filling) -> str:
     tank = next(tank for tank in filling.tanks if tank.reason == reason)
     tank.block.co2_stored[0.0].fix(tank.most)
     problem.aim(rate, -1)
-    attempts(problem)
+    if not problem.follows():
+        attempts(problem)
     problem.polish()
     return reason

@@ -1,6 +1,7 @@
 """A case's limits: as constraints for an optimization, and as margins for a result."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pyomo.environ import Block, Constraint, Param, Var, value
@@ -115,21 +116,21 @@ def _scaled_margin(limit: Limit, probe: Probe, block: Any) -> Any:
     return margin
 
 
-def _measured(sheet: Flowsheet, name: str) -> dict[float, list[tuple[float, Probe]]]:
-    """By time, what a limit measures at each of its probes."""
-    if (key := (name, frozenset(sheet.closed))) not in sheet.readings:
-        probes = [probe for t in sheet.time for probe in probes_of(sheet, name, t)]
-        sheet.readings[key] = probes, Outputs(list(map(limit_named(name).measure.at, probes)))
-    probes, outputs = sheet.readings[key]
-    found: dict[float, list[tuple[float, Probe]]] = {t: [] for t in sheet.time}
-    for number, probe in zip(outputs().tolist() if probes else (), probes, strict=True):
-        found[probe.time].append((number, probe))
-    return found
-
-
-def worst(sheet: Flowsheet, name: str, bound: float) -> list[dict[str, Any]]:
-    """A limit's margin at each time, where it is least."""
-    return [_least(sheet, name, bound, *pair) for pair in _measured(sheet, name).items()]
+def worst(sheet: Flowsheet, bounds: Mapping[str, float]) -> dict[str, list[dict[str, Any]]]:
+    """The margin of each of these limits at each time, where it is least."""
+    if (key := (*bounds, frozenset(sheet.closed))) not in sheet.readings:
+        places = [
+            (name, p) for name in bounds for t in sheet.time for p in probes_of(sheet, name, t)
+        ]
+        sheet.readings[key] = places, Outputs([limit_named(n).measure.at(p) for n, p in places])
+    places, outputs = sheet.readings[key]
+    found: dict[Any, list[tuple[float, Probe]]] = defaultdict(list)
+    for number, (name, probe) in zip(outputs().tolist() if places else (), places, strict=True):
+        found[name, probe.time].append((number, probe))
+    return {
+        name: [_least(sheet, name, bound, t, found[name, t]) for t in sheet.time]
+        for name, bound in bounds.items()
+    }
 
 
 def _least(
@@ -164,7 +165,5 @@ def _least(
     }
 
 
-def margins(sheet: Flowsheet) -> list[list[dict[str, Any]]]:
-    """At each time, those of all limits."""
-    series = [worst(sheet, name, block.bound.value) for name, block in sheet.block.limits.items()]
-    return [[each[k] for each in series] for k in range(len(sheet.time))]
+def stated_bounds(sheet: Flowsheet) -> dict[str, float]:
+    return {name: block.bound.value for name, block in sheet.block.limits.items()}

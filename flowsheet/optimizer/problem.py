@@ -14,6 +14,7 @@ from ..case.design_variables import Bounds
 from ..case.keys import is_per_stage
 from ..limits.catalog import TOLERANCE, limit_named
 from ..limits.constraints import worst
+from ..mesh_error import disagreement, stream_table
 from ..model import Flowsheet, Snapshot
 from ..solving import initialize, run, settle
 from .relaxation import Relaxation, free_set_points
@@ -30,6 +31,8 @@ _NEAR = {
     **dict.fromkeys(("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"), 1e-9),
     "max_iter": 50,
 }
+_LAST = {"mu_init": 1e-9}
+_SAME_MESH = 3.0  # times what a mesh may leave: streams this alike would get the same one
 _PENALTY = 10.0  # times the goal, for violating a limit by its scale
 _TIE_WEIGHT = 1e-5
 _WASTE_WEIGHT = 1e-4  # enough to outweigh the last barrier, which keeps pump and choke both open
@@ -45,6 +48,7 @@ class Problem:
 
     def __init__(self, sheet: Flowsheet, bounds: Bounds, steady: Collection[str] = ()) -> None:
         self.sheet, self.limits, self.bounds = sheet, sheet.block.limits, bounds
+        self._is_on_target = False  # whether the last optimum was one of the goal
         self.is_posed = sheet.solver.changing = True
         held = [(x, x.bounds) for key in bounds for x in sheet.variables(key)]
         sheet.study.callback(self._take_down, held)
@@ -121,9 +125,9 @@ class Problem:
         if not near:
             self._wake_exchangers()
         try:
-            if self._relaxation.applies and self._descend_relaxed(objective, near):
-                return
-            self._sharpen(objective, _SMOOTHING, near)
+            if not (self._relaxation.applies and self._descend_relaxed(objective, near)):
+                self._sharpen(objective, _SMOOTHING, near)
+            self._is_on_target = objective is self._target
         except NoSolution:
             before.restore()
             raise
@@ -144,19 +148,32 @@ class Problem:
         self.block.objective.set_value(objective)
         self.validity.take_sides()
         options = {"max_iter": _MAX_ITERATIONS}
+        # Multipliers are in the objective's units, so those of a violation would mislead.
+        is_warm, self._is_on_target = near and self._is_on_target, False
         for step, width in enumerate([SHARP] if near else widths):
             self.sheet.block.smoothing.fix(width)
             # Each time point weighs that much less in the objective, so its barrier must too.
-            barrier = {} if step else {"mu_init": _BARRIER / len(self.sheet.time)}
-            run(self.sheet, warm_start=step > 0, options=_NEAR if near else options | barrier)
+            first = _NEAR if near else {"mu_init": _BARRIER / len(self.sheet.time)}
+            goes_on = is_warm or step > 0
+            run(
+                self.sheet,
+                warm_start=goes_on,
+                options=options
+                | (_LAST if goes_on and width == SHARP else {} if goes_on else first),
+            )
         if self.validity.take_sides():
             run(self.sheet, warm_start=True, options=options)
 
+    def follows(self) -> bool:
+        """Optimize from the optimum of a problem much like this one. If False, nothing moves."""
+        with suppress(NoSolution):
+            self._descend(self._target, near=True)
+            return True
+        return False
+
     def _settle(self) -> None:
         """Optimize from a point that meets the limits and is probably close to the optimum."""
-        try:
-            self._descend(self._target, near=True)
-        except NoSolution:
+        if not self.follows():
             self._descend(self._target)
 
     def _wake_exchangers(self) -> None:
@@ -189,7 +206,7 @@ class Problem:
         """The tightest bound on one limit with which all that are held can be met."""
         limit, bound = limit_named(name), self.limits[name].bound
         self.shortfall([name])
-        reached = [entry["value"] for entry in worst(self.sheet, name, bound.value)]
+        reached = [entry["value"] for entry in worst(self.sheet, {name: bound.value})[name]]
         bound.set_value(found := min(reached, key=lambda number: limit.sense * number))
         self.block.pinned[name].deactivate()
         try:
@@ -217,17 +234,18 @@ class Problem:
     def polish(self) -> None:
         """From an optimum, lay the meshes as its simulation would, and optimize again."""
         for is_first in (True, False):
-            before, goal = Snapshot(self.sheet), value(self.goal)
+            before = Snapshot(self.sheet)
             try:
                 with self.sheet.as_simulated():
                     settle(initialize(self.sheet), partial(run, self.sheet))
+                laid_for = stream_table(self.sheet)
                 self._settle()
             except NoSolution:
                 before.restore()
                 if is_first:  # the duals may still be those of another start
                     self._settle()
                 return
-            if abs(value(self.goal) - goal) <= 1e-5 * abs(goal):
+            if disagreement(laid_for, stream_table(self.sheet)) <= _SAME_MESH:
                 return
 
     def design(self, key: str, t: float) -> list[float]:

@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 from pyomo.environ import value
 
 from ...properties.constants import YEAR
@@ -32,8 +33,13 @@ _HAZARDS = {
 
 
 def read(sheet: Flowsheet) -> Result:
-    case, margins = sheet.case, zip(sheet.time, limits.margins(sheet), strict=True)
-    points = [_time_point(sheet, *pair) for pair in margins]
+    case, stated = sheet.case, limits.stated_bounds(sheet)
+    margins = limits.worst(sheet, {name: bound_of(name, 0) for name in _HAZARDS} | stated)
+    _find_states(sheet)
+    points = [
+        _time_point(sheet, t, [margins[name][k] for name in stated])
+        for k, t in enumerate(sheet.time)
+    ]
     data = {
         "format_version": FORMAT_VERSION,
         "co2chain_version": _version(),
@@ -51,7 +57,7 @@ def read(sheet: Flowsheet) -> Result:
     warnings = [
         *unused(case),
         *(f"{message}." for message in limits.misplaced(sheet)),
-        *_hazards(sheet),
+        *_hazards(sheet, margins),
         *composition.warnings(sheet),
         *(text for unit in sheet.units.values() for text in unit.warnings()),
     ]
@@ -61,6 +67,21 @@ def read(sheet: Flowsheet) -> Result:
 @cache
 def _version() -> str:
     return version("co2chain")
+
+
+def _find_states(sheet: Flowsheet) -> None:
+    """All together, so that each look-up of one finds it known."""
+    states = [
+        (probe.pressure.value, probe.enthalpy.value)
+        for t in sheet.time
+        for unit in sheet.open_units(t)
+        if unit not in sheet.reservoirs
+        for kind in ("ports", "discharge", "wellhead", "outflow")
+        for probe in unit.probes(kind, t)
+    ]
+    ducts = [(unit.pipe, t) for unit in sheet.pipes for t in filter(unit.is_open, sheet.time)]
+    profiles = (duct.present_states(t, duct.nodes) for duct, t in ducts)
+    sheet.fluid.fluid_model.states(*np.hstack([np.transpose(states), *profiles]))
 
 
 def _stream(unit: Any, place: str, t: float) -> Point:
@@ -184,13 +205,11 @@ def _tightest(series: Any) -> Point:
     return min(series, key=lambda entry: (not entry["applies"], entry["margin"]))
 
 
-def _hazards(sheet: Flowsheet) -> Iterator[str]:
+def _hazards(sheet: Flowsheet, margins: dict[str, list[Point]]) -> Iterator[str]:
     stated = sheet.block.limits
     for name, wording in _HAZARDS.items():
-        if name in stated:
-            continue
-        found = _tightest(limits.worst(sheet, name, bound_of(name, 0)))
-        if not found["satisfied"]:
+        found = _tightest(margins[name])
+        if name not in stated and not found["satisfied"]:
             when = f" after {found['time'] / YEAR:.3g} years" if found["time"] else ""
             yield wording.format(place=found["place"] + when, deficit=-found["value"]) + "."
     full = "max_reservoir_pressure"

@@ -26,6 +26,7 @@ _DEFAULTS: dict[str, Any] = {
     "bound_frac": 1e-6,
     "bound_relax_factor": 1e-9,
     "honor_original_bounds": "yes",
+    "min_refinement_steps": 0,  # it still refines a step that is inexact
     "mumps_permuting_scaling": 0,  # or a long duct's matrix fills in until memory ends
 }
 _WARM_START: dict[str, Any] = {

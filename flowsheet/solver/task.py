@@ -224,8 +224,9 @@ class Task:
 
 
 def _bounds(variables: Sequence[Any]) -> tuple[Vector, Vector]:
-    for variable in (each for each in variables if not each.is_continuous()):
-        raise ValueError(f"Ipopt cannot choose the discrete {variable.name}: fix it")
+    for variable in {id(each.domain): each for each in variables}.values():
+        if not variable.is_continuous():
+            raise ValueError(f"Ipopt cannot choose the discrete {variable.name}: fix it")
     lower, upper = np.array([each.bounds for each in variables], dtype=float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 

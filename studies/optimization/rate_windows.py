@@ -13,7 +13,7 @@ from ...flowsheet.case.case import Case, network_of
 from ...flowsheet.case.design_variables import Bounds, rate_bounds
 from ...flowsheet.life.ends import full_at
 from ...flowsheet.limits.catalog import limit_named
-from ...flowsheet.limits.constraints import margins, require_placed
+from ...flowsheet.limits.constraints import require_placed, stated_bounds, worst
 from ...flowsheet.model import Snapshot
 from ...flowsheet.optimizer.problem import Problem
 from ...flowsheet.optimizer.starts import initialize_within
@@ -97,7 +97,7 @@ class RateWindows:
     def _judged(self, rate: float) -> _Sample:
         violations = {
             entry["name"]: -entry["margin"] / limit_named(entry["name"]).measure.size
-            for entry in margins(self._sheet)[0]
+            for (entry,) in worst(self._sheet, stated_bounds(self._sheet)).values()
             if not entry["satisfied"]
         }
         return _Sample(rate, list(violations), sum(violations.values()), Snapshot(self._sheet))

@@ -5,7 +5,6 @@ import pytest
 from co2chain.flowsheet import load_case
 from co2chain.properties import Fluid
 from co2chain.properties.derivatives import triangle
-from co2chain.properties.phases import phase_density_derivatives
 from co2chain.studies import simulate
 from co2chain.units.pipe.slip import _TENSION, holdup_derivatives, void_fraction
 from CoolProp.CoolProp import PropsSI
@@ -77,7 +76,7 @@ def test_derivatives(composition, fall):
     assert second == approx([slopes[i][1 + j] * point[j] for i, j in triangle(5)], 1e-3, 1e-3)
 
     state = model.state(*point[:2])
-    liquid, vapor = np.exp(phase_density_derivatives(model, *point[:2])[:, 0])
+    liquid, vapor = (phase.density for phase in model.phases(*point[:2]))
     assert 0.1 / vapor + 0.9 / liquid == approx(1 / state.density)
 
 

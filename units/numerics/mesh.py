@@ -4,9 +4,9 @@ The scheme is of third order and damps stiff modes, so a stream that reaches the
 temperature within one segment does not oscillate.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from idaes.core.util.misc import add_object_reference
@@ -23,6 +23,17 @@ _THIRDS = np.arange(4) / 3
 _PLACEMENT_ROUNDS = 5
 _SMALL_ERROR = 0.1  # of the tolerance: one more round then places the edges well enough
 _EVEN_SHARE = 0.25  # of the segments, spread evenly whatever the errors
+
+
+class Sample(NamedTuple):
+    """States at a mesh's `thirds`, so that those of all meshes can be found together.
+
+    From their tables, `defects` gives each balance with what its body would be if exact.
+    """
+
+    pressures: Array
+    enthalpies: Array
+    defects: Callable[[Array], Iterable[tuple[Any, float]]]
 
 
 def _with_inner_nodes(edges: Array) -> Array:

@@ -5,7 +5,7 @@ d(h + G²/(2ρ²))/dz  = g σ + U π D (T_outside − T) / ṁ     `energy_balan
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import count, pairwise
 from typing import Any
@@ -24,7 +24,7 @@ from ...properties.pure.flash import MIN_PRESSURE
 from ..base import InlineUnitData
 from ..errors import NoSolution
 from ..machine import Pump
-from ..numerics.mesh import Mesh
+from ..numerics.mesh import Mesh, Sample
 from ..stream import Stream, guess, unreachable
 from . import meshing, profile
 from .balances import Conditions, Local, gradients
@@ -356,15 +356,8 @@ class DuctData(InlineUnitData):
         if t not in self.resting_times:
             meshing.lay_along_solution(self, t)
 
-    def defects(self, t: float) -> Iterator[tuple[Any, float]]:
-        """Each balance, with what its body would be for the exact profile."""
-        flows = enumerate(flows_of(self, t))
-        found = np.hstack([meshing.span_defects(t, index, flow) for index, flow in flows])
-        balances = [self.momentum_balance, self.energy_balance]
-        if t in self.resting_times:
-            balances = [self.at_rest.hydrostatic]
-        for rows, numbers in zip(balances, found.tolist(), strict=False):
-            yield from zip((rows[t, n] for n in self.collocation_nodes), numbers, strict=True)
+    def samples(self, t: float) -> list[Sample]:
+        return [meshing.sample(t, index, flow) for index, flow in enumerate(flows_of(self, t))]
 
     def profile(self, t: float) -> list[dict[str, Any]]:
         """The state at every node, from the variables' values."""

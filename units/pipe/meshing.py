@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...properties.constants import GRAVITY
-from ..numerics.mesh import Array, defects
+from ..numerics.mesh import Array, Sample, defects
 from .route import Span
 from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
 
@@ -16,6 +16,8 @@ Profile = Callable[[Array], Array]
 
 _LEAST_SHARE = 1 / 16  # of the segments, for the shortest span
 _SPARE_SEGMENTS = 4  # in a span with more hills than fixed nodes
+# From a parabola's values at a segment's thirds to its slopes there.
+_PARABOLA = np.gradient(np.eye(4), 1 / 3, axis=1, edge_order=2)
 _SAME_HILL = 0.03  # of a span's length
 
 
@@ -103,20 +105,24 @@ def lay_along_solution(duct: Any, t: float) -> None:
         lay(t, index, flow, duct.mesh.polynomials(t, index, _at_nodes(t, index, flow)[:3]))
 
 
-def span_defects(t: float, index: int, flow: SpanFlow) -> Array:
-    """A row for momentum and one for energy: what each collocation node's balance lacks."""
-    duct, values = flow.duct, _at_nodes(t, index, flow)
-    x = duct.mesh.thirds(t, index)
-    widths, profile = x[:, -1:] - x[:, :1], duct.mesh.polynomials(t, index, values)
-    p, h, height, warmth = profile(x.ravel()).reshape(4, *x.shape)
-    tilt = np.gradient(height, axis=1, edge_order=2) * 3 / widths
-    slopes = np.reshape(flow.slopes(*map(np.ravel, (p, h, warmth, tilt)))[:2], (2, *x.shape))
-    if t in duct.resting_times:  # a column at rest is integrated upwards
-        return -(defects(slopes[..., ::-1])[..., ::-1] * widths).reshape(2, -1)
-    found = defects(slopes)
-    if duct.route.lines():
-        found += _between_nodes(flow, x, p[:, 1], h[:, 1])[..., None]
-    return (found * widths).reshape(2, -1)
+def sample(t: float, index: int, flow: SpanFlow) -> Sample:
+    duct, x = flow.duct, flow.duct.mesh.thirds(t, index)
+    profile = duct.mesh.polynomials(t, index, _at_nodes(t, index, flow))
+    (p, h, height, warmth), widths = profile(x.ravel()), x[:, -1:] - x[:, :1]
+    tilt = (height.reshape(x.shape) @ _PARABOLA / widths).ravel()
+
+    def lacking(table: Array) -> Iterator[tuple[Any, float]]:
+        slopes = np.reshape(flow.slopes(p, h, warmth, tilt, table)[:2], (2, *x.shape))
+        if t in duct.resting_times:  # a column at rest is integrated upwards
+            balances, found = [duct.at_rest.hydrostatic], defects(slopes[..., ::-1])[..., ::-1]
+        else:
+            balances, found = [duct.momentum_balance, duct.energy_balance], defects(slopes)
+            if duct.route.lines():
+                found += _between_nodes(flow, x, p[1::4], h[1::4])[..., None]
+        for rows, numbers in zip(balances, (found * widths).reshape(2, -1).tolist(), strict=False):
+            yield from zip((rows[t, n] for n in duct.mesh.spans[index][1:]), numbers, strict=True)
+
+    return Sample(p, h, lacking)
 
 
 def _between_nodes(flow: SpanFlow, thirds: Array, p: Array, h: Array) -> Array:

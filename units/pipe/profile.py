@@ -13,7 +13,7 @@ from .span_flow import SpanFlow
 
 
 def _states(duct: Any, t: float) -> list[State]:
-    return duct.fluid.fluid_model.states(*duct.present_states(t, duct.nodes))
+    return list(map(duct.fluid.fluid_model.state, *duct.present_states(t, duct.nodes).tolist()))
 
 
 def _void(duct: Any, t: float, n: int, c: Conditions, state: State) -> tuple[float | None, float]:
@@ -34,7 +34,8 @@ def _coefficients(duct: Any, t: float, inputs: list[Conditions], warmths: Any) -
     for section in (section for section in duct.route.sections if section.layers):
         nodes = [n for n, each in enumerate(duct.section_at) if each is section]
         flow = SpanFlow(duct, duct.spans[0]._replace(section=section), inputs[nodes[0]])
-        at, _ = flow.local(*duct.present_states(t, nodes), warmths[nodes], 0.0)
+        p, h = duct.present_states(t, nodes)
+        at, _ = flow.local(p, h, warmths[nodes], 0.0)
         found[nodes] = overall_coefficient(flow.conditions, at, flow.nusselt)
     return found.tolist()
 

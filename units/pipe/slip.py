@@ -18,7 +18,6 @@ from ...properties.derivatives import (
     taylor,
 )
 from ...properties.model import State
-from ...properties.phases import phase_density_derivatives
 
 _BUBBLE_RISE, _BUBBLY, _FLOODED = 1.53, 0.06, 0.21
 # Macleod and Sugden's rule with CO2's parachor, 78: σ^¼ is this times the difference in density.
@@ -121,16 +120,14 @@ def void_fraction(model: Any, state: State, *flow: float) -> tuple[float, float]
 
     `flow` is the mass flux, the bore and the height lost per metre. Without it, nothing slips.
     """
-    logs, x = (
-        phase_density_derivatives(model, state.pressure, state.enthalpy),
-        state.vapor_fraction or 0.0,
-    )
-    if logs is None:  # on the very edge
+    phases, x = model.phases(state.pressure, state.enthalpy), state.vapor_fraction or 0.0
+    if not phases[1:]:  # on the very edge
         return x, 1.0
     if flow:
-        (void,), (applied,) = _solved(np.array([[*logs[:, 0], x, *flow]]))
+        logs = (math.log(phase.density) for phase in phases)
+        (void,), (applied,) = _solved(np.array([[*logs, x, *flow]]))
         return float(void), float(applied)
-    return min(x * state.density / math.exp(logs[1, 0]), 1.0), 1.0
+    return min(x * state.density / phases[1].density, 1.0), 1.0
 
 
 def holdup_derivatives(

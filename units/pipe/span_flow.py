@@ -20,11 +20,12 @@ class SpanFlow:
         self.friction = _broadcasting(duct.friction.number)
         self.nusselt = _broadcasting(duct.nusselt.number) if span.section.layers else None
 
-    def local(self, p: Any, h: Any, warmth: Any, tilt: Any) -> tuple[Local, Any]:
-        """The stream and its surroundings, and the state's table of derivatives."""
+    def local(self, p: Any, h: Any, warmth: Any, tilt: Any, table: Any = None) -> tuple[Local, Any]:
+        """The stream and its surroundings, and the state's `table`, which may be known."""
         duct, c = self.duct, self.conditions
         model = duct.fluid.fluid_model
-        rows, holdup, thermal = _entries(model.state_derivatives(p, h)), 0, None
+        rows = _entries(model.state_derivatives(p, h) if table is None else table)
+        holdup, thermal = 0, None
         if duct.config.slip:
             holdup = _broadcasting(duct.holdup.number)(p, h, c.flux, c.diameter, c.fall * tilt)
         if self.nusselt:
@@ -34,9 +35,11 @@ class SpanFlow:
             temperature, density, viscosity, c.outside(warmth), tilt, holdup, thermal
         ), rows
 
-    def slopes(self, p: Any, h: Any, warmth: Any, tilt: Any) -> tuple[Any, Any, Any]:
+    def slopes(
+        self, p: Any, h: Any, warmth: Any, tilt: Any, table: Any = None
+    ) -> tuple[Any, Any, Any]:
         """The two `gradients`, and the state's table of derivatives."""
-        at, rows = self.local(p, h, warmth, tilt)
+        at, rows = self.local(p, h, warmth, tilt, table)
         return *gradients(self.conditions, at, self.friction, self.nusselt), rows
 
 

@@ -18,7 +18,7 @@ from ...properties.scaling import set_magnitude
 from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
 from ..numerics.integration import Stopped, integrate
-from ..numerics.mesh import Array, Mesh, defects
+from ..numerics.mesh import Array, Mesh, Sample, defects
 from ..stream import Pass, Stream, guess, located, unreachable
 
 
@@ -37,6 +37,12 @@ class Resistance(NamedTuple):
     def gradient(self, position: Any, density: Any, viscosity: Any) -> Any:
         focus = math.e ** (self.focusing * position)
         return (self.viscous * viscosity + self.inertial * focus) / density
+
+
+def _slope_of_square(resistance: Resistance, position: Any, squared: Any, table: Any) -> Any:
+    """d(p²)/ds, from the states' tables of derivatives."""
+    gradient = resistance.gradient(position, table[..., 1, 0], table[..., 3, 0])
+    return 2 * np.sqrt(np.maximum(squared, 0)) * gradient
 
 
 class Zone(ScalarBlock):
@@ -131,12 +137,15 @@ class RadialFlowData(IsenthalpicUnitData):
         for zone, resistance in zip(self.zones(), self._resistances[t].values(), strict=True):
             yield zone, Resistance(*map(value, resistance))
 
-    def _slopes(self, t: float, resistance: Resistance, x: Any, squared: Any) -> Any:
-        """Of p², at floats or arrays."""
+    def _states(self, t: float, squared: Any) -> tuple[Any, Any]:
+        """Where the properties are taken, for floats or arrays of p²."""
         p, enthalpy = np.sqrt(np.maximum(squared, 0)), self.properties_in[t].enth_mass.value
         at = self.mean_pressure[t].value + 0 * p if self.config.mean_properties else p
-        table = self.fluid.fluid_model.state_derivatives(at, enthalpy + 0 * p)
-        return 2 * p * resistance.gradient(x, table[..., 1, 0], table[..., 3, 0])
+        return at, enthalpy + 0 * p
+
+    def _slopes(self, t: float, resistance: Resistance, x: Any, squared: Any) -> Any:
+        table = self.fluid.fluid_model.state_derivatives(*self._states(t, squared))
+        return _slope_of_square(resistance, x, squared, table)
 
     def back_pressure(self, t: float, outlet: Stream, how: Pass = Pass.TRIAL) -> float:
         """The inlet pressure that drives this outlet."""
@@ -200,14 +209,20 @@ class RadialFlowData(IsenthalpicUnitData):
         for zone, resistance in self._present(t):
             self._lay(t, zone, resistance, zone.squares(t))
 
-    def defects(self, t: float) -> Iterator[tuple[Any, float]]:
-        """Each balance, with what its body would be for the exact profile."""
-        for zone, resistance in self._present(t):
-            x = zone.mesh.thirds(t)
-            slopes = self._slopes(t, resistance, x.ravel(), zone.squares(t)(x.ravel()))
-            found = defects(slopes.reshape(x.shape)) * (x[:, -1:] - x[:, :1])
+    def samples(self, t: float) -> list[Sample]:
+        return [self._sample(t, *pair) for pair in self._present(t)]
+
+    def _sample(self, t: float, zone: Any, resistance: Resistance) -> Sample:
+        x = zone.mesh.thirds(t)
+        squared = zone.squares(t)(x.ravel())
+
+        def lacking(table: Array) -> Iterator[tuple[Any, float]]:
+            slopes = _slope_of_square(resistance, x.ravel(), squared, table).reshape(x.shape)
+            found = defects(slopes) * (x[:, -1:] - x[:, :1])
             rows = (zone.momentum_balance[t, n] for n in zone.collocation_nodes)
-            yield from zip(rows, found.ravel().tolist(), strict=True)
+            return zip(rows, found.ravel().tolist(), strict=True)
+
+        return Sample(*self._states(t, squared), lacking)
 
     def initialize(self, **_: Any) -> None:
         """Guess from the outlet pressure if it is fixed, and otherwise from the inlet's."""
