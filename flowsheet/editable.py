@@ -24,9 +24,7 @@ def build_flowsheet(case: CaseLike) -> Any:
     `model.fs.units` holds each unit's block, `model.inputs` the variable of each key in the case,
     and `model.fs.limits` the case's limits, deactivated. Raises CaseError or NoSolution.
     """
-    sheet = initialize(assemble(load_case(case)))
-    sheet.solver.changing = True
-    return sheet.model
+    return initialize(assemble(load_case(case))).model
 
 
 def solve(model: Any, *, tee: bool = False) -> Result:
@@ -39,6 +37,7 @@ def solve(model: Any, *, tee: bool = False) -> Result:
     sheet: Flowsheet = model.flowsheet
     _adopt(sheet)
     sheet.readings.clear()
+    sheet.solver.relist()
     solver, before, failure = IpoptSolver(), Snapshot(sheet), None
     has_objective = next(model.component_data_objects(Objective, active=True), None) is not None
     try:  # a square system that takes longer is better started afresh
@@ -48,13 +47,14 @@ def solve(model: Any, *, tee: bool = False) -> Result:
         before.restore()
     first, again = Snapshot(sheet), partial(run, sheet, solver, tee=tee)
     try:
-        error = settle(initialize(sheet), again, solver)
+        initialize(sheet)
+        again()
     except NoSolution:  # the start knows nothing of edited equations
         first.restore()
         if failure:
             raise
-        error = settle(sheet, again, solver)
-    warnings = coarse_mesh_warnings(sheet, error)
+        again()
+    warnings = coarse_mesh_warnings(sheet, settle(sheet, again, solver))
     if sheet.added:
         warnings.append(
             f"Added to the model: {', '.join(sheet.added)}. That counts in the power, but no limit "

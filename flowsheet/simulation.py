@@ -1,7 +1,6 @@
 """A case solved as it is given. A steady case is a life of one time point."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from .model import Flowsheet
 from .models import Models
 from .results.readout import read
 from .results.result import Result
-from .solving import converge, initialize, run, settle, solves_directly
+from .solving import converge, finish, run, settle, solved, solves_directly
 from .stability import is_stable
 
 _STEADY_ENOUGH = 0.7  # the least ratio of two neighbouring rates that were not given
@@ -27,36 +26,39 @@ class Solution(NamedTuple):
 
 def simulate(case: Case, models: Models | None = None) -> Solution:
     """From the inputs alone. Raises CaseError or NoSolution."""
-    kept = models or Models()
+    kept, lives = models or Models(), dict[int, Plan]()
 
-    @cache
-    def initialized(refinement: int) -> tuple[Flowsheet, Plan]:
+    def on_meshes(refinement: int) -> Flowsheet:
         if case.life and case.life.rate == "highest":
             life = plan_highest(case, refinement)
         elif refinement > 1:
-            life = initialized(1)[1]
+            life = lives[1]
         else:
-            return _planned(case, kept)
-        sheet = kept.sheet(case, life.times, refinement)
+            sheet, lives[1], is_solved = _planned(case, kept)
+            return sheet if is_solved else finish(sheet)
+        lives[refinement], sheet = life, kept.sheet(case, life.times, refinement)
         close_wells(sheet, life.closings or {})
         for t, rate in zip(life.times, life.rates or (), strict=False):
             sheet.rate(t).fix(rate)
-        return initialize(sheet), life
+        return solved(sheet)
 
-    sheet, warnings = converge(lambda refinement: initialized(refinement)[0])
-    return solution(sheet, initialized(sheet.refinement)[1], warnings)
+    sheet, warnings = converge(on_meshes)
+    return _solution(sheet, lives[sheet.refinement], warnings)
 
 
-def _planned(case: Case, models: Models) -> tuple[Flowsheet, Plan]:
-    """Initialized up to where its life ends. Only shooting finds an end that no given rate does."""
+def _planned(case: Case, models: Models) -> tuple[Flowsheet, Plan, bool]:
+    """Up to where its life ends: solved, or else shot for.
+
+    Only shooting finds an end that does not follow from a given rate.
+    """
     sheet, life = models.sheet(case), Plan(regular_times(case))
     if case.life and fills_as_given(case) and (life := plan(sheet, march=False)).reason:
         sheet = models.sheet(case, life.times)
     if solves_directly(sheet) and not is_overfull(sheet):
-        return sheet, life
+        return sheet, life, True
     if (life := plan(sheet := models.sheet(case))).reason:
         sheet = shoot(models.sheet(case, life.times))
-    return sheet, life
+    return sheet, life, False
 
 
 def resimulate(sheet: Flowsheet) -> Solution | None:
@@ -64,13 +66,15 @@ def resimulate(sheet: Flowsheet) -> Solution | None:
 
     Raises NoSolution.
     """
-    times, solve = list(sheet.time), partial(run, sheet, options={"max_iter": 15})
-    if times != regular_times(sheet.case) or settle(sheet, solve) > 1 or is_overfull(sheet):
+    if (times := list(sheet.time)) != regular_times(sheet.case):
         return None
-    return solution(sheet, Plan(times)) if is_stable(sheet, sheet.solver) else None
+    run(sheet, options={"max_iter": 15})
+    if is_overfull(sheet) or not is_stable(sheet, sheet.solver) or settle(sheet) > 1:
+        return None
+    return _solution(sheet, Plan(times))
 
 
-def solution(sheet: Flowsheet, life: Plan, warnings: Sequence[str] = ()) -> Solution:
+def _solution(sheet: Flowsheet, life: Plan, warnings: Sequence[str] = ()) -> Solution:
     result = read(sheet)
     ending = (
         {"life": result["life"] | {"ended_early": True, "end_reason": life.reason}}

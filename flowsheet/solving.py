@@ -92,9 +92,29 @@ def initialize(sheet: Flowsheet) -> Flowsheet:
     return sheet
 
 
-def settle(sheet: Flowsheet, solve: Callable[[], None], solver: IpoptSolver | None = None) -> float:
-    """Solve, and lay the meshes again while that helps. Returns their error. Raises NoSolution."""
-    solve()
+class Stalled(NoSolution):
+    """The equations have no solution next to what shooting found. Finer meshes may have one."""
+
+
+def finish(sheet: Flowsheet) -> Flowsheet:
+    """Solve from where shooting has left the variables. Raises Stalled."""
+    try:
+        run(sheet, options=_SQUARE)
+    except NoSolution as failure:
+        raise Stalled(failure.cause, str(failure)) from None
+    return sheet
+
+
+def solved(sheet: Flowsheet) -> Flowsheet:
+    """From the inputs alone. Raises NoSolution."""
+    return sheet if solves_directly(sheet) else finish(shoot(sheet))
+
+
+def settle(
+    sheet: Flowsheet, solve: Callable[[], None] | None = None, solver: IpoptSolver | None = None
+) -> float:
+    """A solution's mesh error, after laying its meshes again while that is needed and helps."""
+    solve = solve or partial(run, sheet, options=_DIRECT)
     error = mesh_error(sheet, solver or sheet.solver)
     for _ in range(_MOST_LAYINGS):
         if error <= 1:
@@ -112,30 +132,29 @@ def settle(sheet: Flowsheet, solve: Callable[[], None], solver: IpoptSolver | No
 
 
 def converge(
-    initialized: Callable[[int], Flowsheet], refinements: Sequence[int] = REFINEMENTS
+    solution: Callable[[int], Flowsheet], refinements: Sequence[int] = REFINEMENTS
 ) -> tuple[Flowsheet, list[str]]:
-    """Solve the flowsheet `initialized(refinement)` on ever finer meshes. Returns it with warnings.
+    """The first `solution(refinement)` whose meshes are fine enough, with warnings.
 
-    A mesh is fine enough once its estimated error is small, or it agrees with the mesh before.
+    They are once their estimated error is small, or it agrees with the solution before.
     """
     previous: Any = None
     failure: NoSolution | None = None
     for refinement in refinements:
-        sheet = initialized(refinement)
         try:
-            error = settle(sheet, partial(run, sheet, options=_SQUARE))
-        except NoSolution as stalled:
+            error = settle(sheet := solution(refinement))
+        except Stalled as stalled:
             if failure:
                 raise
             failure = stalled
             continue
         if error <= 1:
             return sheet, []
-        solved = stream_table(sheet)
-        if previous is not None and disagreement(solved, previous) <= 1:
+        streams = stream_table(sheet)
+        if previous is not None and disagreement(streams, previous) <= 1:
             is_given = any(unit.node["segments"] for unit in sheet.pipes)
             return sheet, coarse_mesh_warnings(sheet, is_given and error)
-        previous = solved
+        previous = streams
     raise failure or NoSolution(
         "not converged",
         "The result still changes on the finest mesh: it is too sensitive to compute.",

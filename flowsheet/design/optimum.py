@@ -156,7 +156,7 @@ def _objective(given: Case, sheet: Flowsheet, as_given: Any) -> dict[str, Any]:
         "name": given.optimize.objective,
         "value": best,
         "as_given": before,
-        "saving": as_given and describe(given).sense * (before - best),
+        "saving": None if before is None else describe(given).sense * (before - best),
         "violated_as_given": violated,
     }
 

@@ -42,6 +42,7 @@ def plan_highest(case: Case, refinement: int = 1) -> Plan:
     require_bounded(problem)
     times, rates = [0.0], [rate.value]
     filling = _Filling(problem.block, tanks_of(sheet, case))
+    sheet.solver.relist()
 
     closings: dict[str, float] = {}
     ends = regular_times(case)[1:]

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from pyomo.environ import Block, Constraint, ConstraintList, Objective, Suffix, value
@@ -16,7 +15,7 @@ from ..limits.catalog import TOLERANCE, limit_named
 from ..limits.constraints import worst
 from ..mesh_error import disagreement, stream_table
 from ..model import Flowsheet, Snapshot
-from ..solving import initialize, run, settle
+from ..solving import run, settle, solved
 from .relaxation import Relaxation, free_set_points
 from .validity import Validity
 
@@ -49,7 +48,9 @@ class Problem:
     def __init__(self, sheet: Flowsheet, bounds: Bounds, steady: Collection[str] = ()) -> None:
         self.sheet, self.limits, self.bounds = sheet, sheet.block.limits, bounds
         self._is_on_target = False  # whether the last optimum was one of the goal
-        self.is_posed = sheet.solver.changing = True
+        self._was_relaxed = True
+        self.is_posed = True
+        sheet.solver.relist()
         held = [(x, x.bounds) for key in bounds for x in sheet.variables(key)]
         sheet.study.callback(self._take_down, held)
         sheet.model.study = self.block = block = Block()
@@ -88,7 +89,8 @@ class Problem:
 
     def _take_down(self, freed: list[tuple[Any, Any]]) -> None:
         """Leave the flowsheet as a simulation of the present values."""
-        self.is_posed = self.sheet.solver.changing = False
+        self.is_posed = False
+        self.sheet.solver.relist()
         for name in ("study", *_SUFFIXES):
             self.sheet.model.del_component(name)
         for variable, bounds in freed:
@@ -125,7 +127,10 @@ class Problem:
         if not near:
             self._wake_exchangers()
         try:
-            if not (self._relaxation.applies and self._descend_relaxed(objective, near)):
+            # Where the relaxed form did not hold at the last optimum, it will not nearby.
+            may_relax = self._relaxation.applies and (self._was_relaxed or not near)
+            self._was_relaxed = may_relax and self._descend_relaxed(objective, near)
+            if not self._was_relaxed:
                 self._sharpen(objective, _SMOOTHING, near)
             self._is_on_target = objective is self._target
         except NoSolution:
@@ -237,7 +242,7 @@ class Problem:
             before = Snapshot(self.sheet)
             try:
                 with self.sheet.as_simulated():
-                    settle(initialize(self.sheet), partial(run, self.sheet))
+                    settle(solved(self.sheet))
                 laid_for = stream_table(self.sheet)
                 self._settle()
             except NoSolution:

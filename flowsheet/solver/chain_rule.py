@@ -52,7 +52,7 @@ class Gradients:
         self.start, self.count = np.zeros((2, len(level)), dtype=np.intp)
         self.start[free], self.count[free] = np.arange(self.size), 1
         self.variable = np.arange(self.size)
-        edges = ranges(graph.first[moving], graph.count[moving])
+        edges = ranges(graph.first[moving], graph.arity[moving])
         edges = edges[level[graph.child[edges]] > 0]
         edges = edges[np.argsort(level[graph.parent[edges]], kind="stable")]
         groups = np.split(edges, np.flatnonzero(np.diff(level[graph.parent[edges]])) + 1)
@@ -118,7 +118,7 @@ class Curvatures:
     @np.errstate(all="ignore")
     def at(self, slopes: Vector, weights: Vector) -> Vector:
         gradients, graph = self._gradients, self._gradients.graph
-        influence = np.bincount(gradients.roots, weights, len(graph.kind))
+        influence: Any = np.bincount(gradients.roots, weights, len(graph.kind))
         for edges, *_ in reversed(gradients.levels):
             passed = _times(influence[graph.parent[edges]], slopes[edges])
             np.add.at(influence, graph.child[edges], passed)

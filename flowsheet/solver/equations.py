@@ -22,6 +22,10 @@ class Equations:
         self._rows: dict[int, tuple[int, int, int, Any]] = {}  # by the id of a relation
         self._programs: list[tuple[Any, Program]] = []  # the last used first
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._rows
+
     def refresh(self) -> None:
         if not self.graph.is_current:
             self._start_afresh()

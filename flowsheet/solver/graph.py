@@ -33,7 +33,7 @@ class Arrays(NamedTuple):
     row: Indices  # of its operation's table
     depth: Indices
     first: Indices
-    count: Indices
+    arity: Indices
     child: Indices
     parent: Indices
     weight: Vector  # in a sum

@@ -7,29 +7,30 @@ from pyomo.environ import Constraint, Objective, Param, Suffix, Var
 
 
 class Inventory:
-    """Each list is made when it is first asked for, and holds until a component is added.
-
-    `constraints` and `objectives` are those of the active blocks, whether active themselves or not.
-    """
+    """Each list is made when it is first asked for, and holds until a component is added."""
 
     def __init__(self, model: Any) -> None:
         self.model = model
 
     @cached_property
-    def _active_blocks(self) -> list[Any]:
-        return list(self.model.block_data_objects(active=True))
-
-    @cached_property
     def _blocks(self) -> list[Any]:
+        """Each after the one that holds it."""
         return list(self.model.block_data_objects())
 
     @cached_property
-    def constraints(self) -> list[Any]:
-        return _members(_components(self._active_blocks, Constraint))
+    def _rows(self) -> list[tuple[Any, Any, list[Any]]]:
+        kinds = Constraint, Objective
+        return [(b, b.parent_block(), _members(_components([b], kinds))) for b in self._blocks]
 
-    @cached_property
-    def objectives(self) -> list[Any]:
-        return _members(_components(self._active_blocks, Objective))
+    def rows(self) -> list[Any]:
+        """The constraints and objectives of the active blocks, whether active themselves or not."""
+        off, found = set(), []
+        for block, parent, rows in self._rows:
+            if block.active and id(parent) not in off:
+                found += rows
+            else:
+                off.add(id(block))
+        return found
 
     @cached_property
     def variables(self) -> list[Any]:
@@ -45,7 +46,7 @@ class Inventory:
     def scaling_factors(self) -> dict[int, float]:
         """By the component's id. As in Pyomo, an outer block's suffix overrides an inner one's."""
         whole = self.model.model()
-        blocks = self._active_blocks if whole is self.model else Inventory(whole)._active_blocks
+        blocks = self._blocks if whole is self.model else Inventory(whole)._blocks
         return {
             id(component): factor
             for block in reversed(blocks)

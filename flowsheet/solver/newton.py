@@ -65,7 +65,7 @@ def newton(
         share = _within(point, step, *bounds)
         for _ in range(_MOST_HALVINGS):
             if (found := _misses(problem, point + share * step, targets)) is not None:
-                shrinking = np.linalg.norm(solve(found)) / length
+                shrinking = float(np.linalg.norm(solve(found)) / length)
                 if shrinking < 1 - share / 4 or share < _SHORT_STEP:
                     break
             share /= 2

@@ -8,6 +8,7 @@ from typing import Any
 import cyipopt
 import numpy as np
 from pyomo.common.collections import Bunch
+from pyomo.core.base.objective import ObjectiveData
 from pyomo.environ import Suffix
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
@@ -71,8 +72,9 @@ class IpoptSolver:
         began = time.perf_counter()
         self._equations.refresh()
         inventory = self._inventory(model)
-        constraints = [each for each in inventory.constraints if each.active]
-        objectives = [each for each in inventory.objectives if each.active]
+        active = {id(row): row for row in inventory.rows() if row.active}.values()
+        objectives = [row for row in active if isinstance(row, ObjectiveData)]
+        constraints = [row for row in active if not isinstance(row, ObjectiveData)]
         if len(objectives) > 1:
             names = ", ".join(objective.name for objective in objectives)
             raise ValueError(f"the model has several active objectives ({names}): keep one")
@@ -119,22 +121,20 @@ class IpoptSolver:
 
 
 class ModelSolver(IpoptSolver):
-    """For one model, whose components are listed once unless it is `changing`."""
+    """For one model, whose components it lists once. Call `relist` when any come or go."""
 
     def __init__(self, model: Any) -> None:
         super().__init__()
-        self.changing = False
-        self._listed, self._is_recorded = Inventory(model), False
+        self.inventory = Inventory(model)
 
-    @property
-    def inventory(self) -> Inventory:
-        return Inventory(self._listed.model) if self.changing else self._listed
+    def relist(self) -> None:
+        self.inventory = Inventory(self.inventory.model)
 
     def _inventory(self, model: Any) -> Inventory:
-        if not (self.changing or self._is_recorded):
+        if self._equations.is_empty:
             # Those that are out for now too, or the order of solves would show in the last digits.
-            self._equations.rows(self._listed.constraints)
-            self._is_recorded = True
+            rows = self.inventory.rows()
+            self._equations.rows([row for row in rows if not isinstance(row, ObjectiveData)])
         return self.inventory
 
 

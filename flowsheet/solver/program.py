@@ -16,7 +16,7 @@ from .operations import Operation, curved_pairs
 
 class _Sums:
     def __init__(self, graph: Arrays, nodes: Indices) -> None:
-        counts = graph.count[nodes]
+        counts = graph.arity[nodes]
         edges = ranges(graph.first[nodes], counts)
         self._nodes, self._starts = nodes, np.cumsum(counts) - counts
         self._terms, self._weights = graph.child[edges], graph.weight[edges]
@@ -30,7 +30,7 @@ class _Calls:
 
     def __init__(self, graph: Arrays, nodes: Indices, operation: Operation) -> None:
         self._nodes, self._operation = nodes, operation
-        self._edges = graph.first[nodes, None] + np.arange(graph.count[nodes[0]])
+        self._edges = graph.first[nodes, None] + np.arange(graph.arity[nodes[0]])
         self._children = self._arguments = graph.child[self._edges].T.copy()
         self._picks: tuple[Indices | slice, Indices | int] = slice(None), 0
         if (rows := graph.row[nodes]).any():

@@ -90,19 +90,19 @@ class Sketch:
     def backwards(self, outlet_pressure: float) -> None:
         """The pressures, from the outlet. That is the stable way along a boiling column."""
         p, h = self.pressures, self.enthalpies
-        p[-1], force = outlet_pressure, None
+        p[-1], force = outlet_pressure, 0.0
         for i, step in reversed(list(enumerate(self._steps))):
             if step.jump:
                 p[i] = p[i + 1] + self._drop(step.jump, p[i + 1], h[i + 1])
                 continue
             # The midpoint rule. The last step's force finds the middle, unless that has changed.
             for _ in range(3):
-                middle = self._back(p[i + 1], step.length / 2 * (force or 0), h[i])
+                middle = self._back(p[i + 1], step.length / 2 * force, h[i])
                 last, force = (
                     force,
                     step.flow.slopes(middle, (h[i] + h[i + 1]) / 2, step.warmth, step.tilt)[0],
                 )
-                if last is not None and step.length * abs(force - last) < _LIKE_FORCE * middle:
+                if step.length * abs(force - last) < _LIKE_FORCE * middle:
                     break
             p[i] = self._back(p[i + 1], step.length * force, h[i])
 

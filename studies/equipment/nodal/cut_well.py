@@ -27,7 +27,7 @@ from ....flowsheet.mesh_error import disagreement, stream_table
 from ....flowsheet.model import Flowsheet
 from ....flowsheet.results.readout import read
 from ....flowsheet.results.result import Result
-from ....flowsheet.solving import REFINEMENTS, converge, run
+from ....flowsheet.solving import REFINEMENTS, converge, finish, run
 from ....units.errors import NoSolution
 from ....units.numerics.bisection import edge
 from ....units.stream import Pass, Stream
@@ -132,7 +132,9 @@ class CutWell:
 
     def operating_point(self, rate: float) -> Result:
         """The simulation that starts from this rate."""
-        sheet, warnings = converge(lambda refinement: self._initialized(refinement, rate, False))
+        sheet, warnings = converge(
+            lambda refinement: finish(self._initialized(refinement, rate, False))
+        )
         return read(sheet)._with(warnings=warnings)
 
     def point(self, rate: float) -> dict[str, Any] | None:
