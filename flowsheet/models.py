@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from .assembly import assemble, fits, set_case
 from .case.case import Case, regular_times
 from .model import Flowsheet, Snapshot
-from .results import composition
 
 _MOST_MODELS = 4
 
@@ -36,7 +35,6 @@ def reset(values: Snapshot, case: Case) -> Flowsheet:
     """To these values and this case, so that nothing solved before changes a bit of the answer."""
     sheet = values.sheet
     sheet.study.close()
-    composition.forget()
     sheet.near_failures.clear()
     for well in sheet.wells:
         well.forget()

@@ -47,26 +47,29 @@ def lay_meshes(sheet: Flowsheet) -> None:
                 part.lay_mesh(t)
 
 
-def solves_directly(sheet: Flowsheet) -> bool:
+def solves_directly(sheet: Flowsheet, is_hasty: bool = False) -> bool:
     """Solve from the inputs alone, by one rough pass and Newton's method, and lay the meshes.
 
-    False leaves it to shooting to find the solution, or the reason why there is none.
+    False leaves it to shooting to find the solution, or the reason why there is none. If it
+    `is_hasty`, a pass that cannot get through counts as that reason, and raises NoSolution.
     """
     sheet.near_failures.clear()
+    is_through = False
     try:
         for t in sheet.time:
             first_pass(sheet, t)
+        is_through = True
         with _forward_flows(sheet):
             run(sheet, options=_DIRECT)
             lay_meshes(sheet)
             run(sheet, options=_DIRECT)
         if closings_hold(sheet) and is_stable(sheet, sheet.solver):
             return True
-        reason: Any = "The solution is unstable, or a well that it closes might flow."
+        LOG.debug("The solution is unstable, or it is in doubt whether a well flows.")
     except (NoSolution, PropertyError) as failure:
-        reason = failure
-    sheet.near_failures.clear()
-    LOG.debug("Newton's method does not get there. %s", reason)
+        if is_hasty and not is_through and isinstance(failure, NoSolution):
+            raise
+        LOG.debug("Newton's method does not get there. %s", failure)
     return False
 
 
@@ -84,10 +87,10 @@ def _forward_flows(sheet: Flowsheet) -> Iterator[None]:
             flow.setlb(None)
 
 
-def initialize(sheet: Flowsheet) -> Flowsheet:
+def initialize(sheet: Flowsheet, is_hasty: bool = False) -> Flowsheet:
     """Bring all variables to the inputs' solution, or next to it. Raises NoSolution."""
     with sheet.as_simulated():
-        if not solves_directly(sheet):
+        if not solves_directly(sheet, is_hasty):
             shoot(sheet)
     return sheet
 

@@ -15,6 +15,7 @@ from ..nodes.well import DEAD_FLUX
 from .marching import arrival, first_target, supply
 from .shooting import TOO_FAST, TOO_LOW, Shots
 
+DOUBTFUL_FLUX = 4 * DEAD_FLUX  # below it, a sketch cannot tell whether a well flows
 _MOST_ROUNDS = 60
 _LIKE_SUPPLY = 1e4  # J/kg
 _TYPICAL_FLUX = 2500.0  # kg/m²/s in tubing
@@ -32,7 +33,7 @@ class _Tolerances(NamedTuple):
 
 _TOLERANCES = {
     Pass.EXACT: _Tolerances(5e-5, 150.0, 2.0, DEAD_FLUX),
-    Pass.ROUGH: _Tolerances(0.15, 5e4, 2e4, 4 * DEAD_FLUX),
+    Pass.ROUGH: _Tolerances(0.15, 5e4, 2e4, DOUBTFUL_FLUX),
 }
 
 

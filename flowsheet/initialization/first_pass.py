@@ -13,7 +13,7 @@ from ...units.errors import NoSolution
 from ...units.stream import Pass, Stream, guess
 from ..model import Flowsheet
 from ..nodes.well import DEAD_FLUX
-from .allocation import allocate
+from .allocation import DOUBTFUL_FLUX, allocate
 from .marching import arrival, first_target, supply
 from .start import in_series
 
@@ -59,8 +59,15 @@ def _down_the_path(sheet: Flowsheet, t: float) -> None:
 
 
 def closings_hold(sheet: Flowsheet) -> bool:
-    """Whether each well that the pass found dead needs more than the solution gives it."""
-    return not any(_might_flow(sheet, well, t) for well in sheet.wells for t in well.dead)
+    """Whether the wells that the pass found dead are so in the solution, and no other is nearly."""
+    free = [well for well in sheet.wells if well.control in ("open", "wellhead_pressure")]
+    return not any(
+        _might_flow(sheet, well, t)
+        if t in well.dead
+        else well.is_open(t) and well.inflow(t).value < DOUBTFUL_FLUX * well.flow_area
+        for well in (free if sheet.divides else ())
+        for t in sheet.time
+    )
 
 
 def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:

@@ -191,7 +191,9 @@ class Problem:
                 moved = set_point.value + block.direction * max(idle_by, 0)
                 set_point.set_value(min(max(moved, set_point.lb), set_point.ub))
 
-    def shortfall(self, elastic: Collection[str] = (), besides: Any = 0) -> dict[str, float]:
+    def shortfall(
+        self, elastic: Collection[str] = (), besides: Any = 0, near: bool = False
+    ) -> dict[str, float]:
         """Move to the least violation of the held limits, or only of those named, and return it.
 
         Its measure is about a margin over its scale, and is zero exactly where the limit is met.
@@ -201,7 +203,7 @@ class Problem:
             slack.set_value(max(-self._least_margin(name), 0))
             slack.unfix()
         try:
-            self._descend(sum(slacks.values()) + besides)
+            self._descend(sum(slacks.values()) + besides, near)
             return {name: x.value for name, x in slacks.items() if x.value > TOLERANCE / 10}
         finally:
             for slack in slacks.values():
@@ -231,6 +233,8 @@ class Problem:
                 if not self.shortfall((), self._target / (_PENALTY * abs(value(self.goal)) or 1)):
                     self._settle()
                     return {}
+                if short := self.shortfall(near=True):
+                    return short
             if short := self.shortfall():
                 return short
         self._descend(self._target)

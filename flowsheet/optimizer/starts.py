@@ -12,7 +12,7 @@ from ...units.errors import NoSolution
 from ..case.design_variables import Bounds
 from ..limits.catalog import limit_named
 from ..model import Flowsheet, Snapshot
-from ..solving import initialize, solves_directly
+from ..solving import initialize
 from .problem import Problem
 
 _SPARE_STARTS = 4  # tried before limits are called unreachable
@@ -47,12 +47,6 @@ def _move(sheet: Flowsheet, point: Mapping[str, float], share: float = 1.0) -> N
             variable.set_value(moved, skip_validation=True)
 
 
-def _flows(sheet: Flowsheet, may_shoot: bool) -> bool:
-    """Initialize it. Shooting raises NoSolution where it fails."""
-    with sheet.as_simulated():
-        return bool(initialize(sheet)) if may_shoot else solves_directly(sheet)
-
-
 def initialize_within(
     sheet: Flowsheet, bounds: Bounds, seed: int, draws: int = _MOST_DRAWS
 ) -> None:
@@ -63,13 +57,12 @@ def initialize_within(
     corners = (dict(zip(bounds, ends, strict=True)) for ends in product(*bounds.values()))
     points = chain(islice(starting_points(bounds, seed), draws // 2), corners)
     failure, others = None, list(islice(points, draws if bounds else 0))
-    # Shooting at a point that cannot flow takes far longer than trying the next.
-    for point, may_shoot in [({}, True), *product(others, [False]), *product(others, [True])]:
+    for point, is_hasty in [({}, False), *product(others, [True]), *product(others, [False])]:
         _move(sheet, point)
         try:
-            if _flows(sheet, may_shoot) and not any(sheet.near_failures.values()):
+            if not any(initialize(sheet, is_hasty).near_failures.values()):
                 return
-            failure = failure or next(filter(None, sheet.near_failures.values()), None)
+            failure = failure or next(filter(None, sheet.near_failures.values()))
         except NoSolution as error:
             failure = failure or error
     assert failure
@@ -122,12 +115,12 @@ def attempts(problem: Problem, starts: int = 1, seed: int = 0) -> list[Attempt]:
 
     def attempt(point: Mapping[str, float]) -> None:
         # A start that cannot flow is drawn towards the one that can.
-        for may_shoot, share in product((False, True), (1.0, 0.5, 0.25, 0.1)):
+        for share in (1.0, 0.5, 0.25, 0.1):
             origin.restore()
             _move(sheet, point, share)
             with suppress(NoSolution):
-                if _flows(sheet, may_shoot):
-                    return descend()
+                initialize(sheet, is_hasty=True)
+                return descend()
 
     def rank(attempt: Attempt) -> tuple[float, float]:
         return sum(attempt.short.values()), problem.sense * attempt.goal

@@ -1,7 +1,6 @@
 """What the stream's composition adds to a result: the fluid, lost capacity and the water check."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
 from pyomo.environ import value
@@ -30,27 +29,36 @@ _WATER_ERROR = 0.7
 _FREE_WATER = {"liquid": "Liquid water", "ice": "Ice", "hydrate": "Hydrate"}
 
 
-def describe(sheet: Flowsheet) -> dict[str, Any]:
+def water_along(sheet: Flowsheet) -> list[Entry]:
+    """An entry for each probe and time. One beyond the water model's range has no `margin`."""
+    fluid = sheet.fluid.fluid
+    return [
+        {"part": part, "place": probe.place, "time": float(t), **_water(fluid, probe)}
+        for t in (sheet.time if "H2O" in fluid.composition else ())
+        for part, probe in _probes(sheet, t)
+    ]
+
+
+def describe(sheet: Flowsheet, water: list[Entry]) -> dict[str, Any]:
     """The result's keys that hold at all times."""
     fluid = sheet.fluid.fluid
     data = {"fluid": fluid_entry(fluid)}
     if not is_pure(fluid.composition) and (found := capacity(sheet)):
         data["capacity"] = found
-    if parts := _tightest_by_part(sheet):
+    if parts := _tightest_by_part([entry for entry in water if "margin" in entry]):
         content = fluid.composition["H2O"]
         worst = min(parts, key=_margin)
         data["water"] = {"content": content, **worst, "parts": parts, "note": WATER_NOTE}
     return data
 
 
-def read(sheet: Flowsheet, t: float) -> dict[str, Any]:
+def read(water: list[Entry], t: float) -> dict[str, Any]:
     """The result's keys at one time."""
-    checked = [entry for entry in _water_along(sheet, t) if "margin" in entry]
+    checked = [entry for entry in water if entry["time"] == t and "margin" in entry]
     return {"water_margin": min(map(_margin, checked))} if checked else {}
 
 
-def warnings(sheet: Flowsheet) -> Iterator[str]:
-    entries = [entry for t in sheet.time for entry in _water_along(sheet, t)]
+def warnings(sheet: Flowsheet, entries: list[Entry]) -> Iterator[str]:
     if unchecked := [entry for entry in entries if "margin" not in entry]:
         yield f"The water check leaves out states beyond its range, first {_where(unchecked[0])}."
     worst = min((entry for entry in entries if "margin" in entry), key=_margin, default=None)
@@ -85,13 +93,13 @@ def _margin(entry: Entry) -> float:
 
 
 def _where(entry: Entry) -> str:
-    return entry["place"] + (f" after {entry['time'] / YEAR:.3g} years" if entry["time"] else "")
+    return entry["place"]() + (f" after {entry['time'] / YEAR:.3g} years" if entry["time"] else "")
 
 
-def _tightest_by_part(sheet: Flowsheet) -> list[Entry]:
-    entries = [e for t in sheet.time for e in _water_along(sheet, t) if "margin" in e]
+def _tightest_by_part(entries: list[Entry]) -> list[Entry]:
     parts = dict.fromkeys(entry["part"] for entry in entries)
-    return [min((e for e in entries if e["part"] == part), key=_margin) for part in parts]
+    found = (min((e for e in entries if e["part"] == part), key=_margin) for part in parts)
+    return [entry | {"place": entry["place"]()} for entry in found]
 
 
 def _probes(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Probe]]:
@@ -102,18 +110,8 @@ def _probes(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Probe]]:
         yield from ((part, p) for w in sheet.wells if w.is_open(t) for p in w.probes(kind, t))
 
 
-def _water_along(sheet: Flowsheet, t: float) -> Iterator[Entry]:
-    """An entry for each probe. One beyond the water model's range has no `margin`."""
-    fluid = sheet.fluid.fluid
-    if "H2O" not in fluid.composition:
-        return
-    for part, probe in _probes(sheet, t):
-        state = float(value(probe.pressure)), float(value(probe.enthalpy))
-        yield {"part": part, "place": probe.place(), "time": float(t), **_water(fluid, *state)}
-
-
-@lru_cache(maxsize=4096)  # the result's keys and its warnings visit the same states
-def _water(fluid: Fluid, pressure: float, enthalpy: float) -> Entry:
+def _water(fluid: Fluid, probe: Probe) -> Entry:
+    pressure, enthalpy = float(probe.pressure.value), float(probe.enthalpy.value)
     try:
         temperature = fluid.state(pressure=pressure, enthalpy=enthalpy).temperature
         limit = stream_saturation(pressure, temperature, fluid._model.phases(pressure, enthalpy))
@@ -127,8 +125,3 @@ def _water(fluid: Fluid, pressure: float, enthalpy: float) -> Entry:
         "free_water": limit.free_water,
         "extrapolated": list(limit.extrapolated),
     }
-
-
-def forget() -> None:
-    """As `FluidModel.forget`."""
-    _water.cache_clear()

@@ -36,8 +36,9 @@ def read(sheet: Flowsheet) -> Result:
     case, stated = sheet.case, limits.stated_bounds(sheet)
     margins = limits.worst(sheet, {name: bound_of(name, 0) for name in _HAZARDS} | stated)
     _find_states(sheet)
+    water = composition.water_along(sheet)
     points = [
-        _time_point(sheet, t, [margins[name][k] for name in stated])
+        _time_point(sheet, t, [margins[name][k] for name in stated]) | composition.read(water, t)
         for k, t in enumerate(sheet.time)
     ]
     data = {
@@ -45,7 +46,7 @@ def read(sheet: Flowsheet) -> Result:
         "co2chain_version": _version(),
         "name": case.name,
         "status": "solved",
-        **composition.describe(sheet),
+        **composition.describe(sheet, water),
         **points[0],
     }
     if case.life:
@@ -58,7 +59,7 @@ def read(sheet: Flowsheet) -> Result:
         *unused(case),
         *(f"{message}." for message in limits.misplaced(sheet)),
         *_hazards(sheet, margins),
-        *composition.warnings(sheet),
+        *composition.warnings(sheet, water),
         *(text for unit in sheet.units.values() for text in unit.warnings()),
     ]
     return Result(case, data | {"warnings": list(dict.fromkeys(warnings))})
@@ -115,7 +116,6 @@ def _time_point(sheet: Flowsheet, t: float, margins: list[Point]) -> Point:
             for unit in sheet.pipes
             if unit.is_open(t)
         },
-        **composition.read(sheet, t),
     }
     if sheet.wells:
         point["wells"] = {node.name: _well(sheet, node, t) for node in network.wells}
