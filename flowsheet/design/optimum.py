@@ -49,8 +49,9 @@ def optimize(given: Case, hold: Mapping[str, float], models: Models) -> Solution
     as_given = _as_given(given, models)
     best, tried = _best_candidate(case, bounds, choices, hold, models)
     problem, short, rate = best.problem, best.attempts[0].short, network_of(case).rate_key
-    if not problem.is_posed:  # a later candidate has taken its model
-        short = (problem := pose(best.case, bounds, hold, models)).solve()
+    if not problem.is_posed or (short and choices):  # its model is taken, or it had few starts
+        problem = pose(best.case, bounds, hold, models)
+        short = attempts(problem, seed=case.optimize.seed)[0].short
     if short:
         if not (attempt := from_most_room(problem, short)):
             raise diagnose(problem, short)
@@ -113,21 +114,26 @@ def _best_candidate(
     best: Candidate | None = None
     tried: list[dict[str, Any]] = []
     failures: list[Exception] = []
+    # The last design, from which the next is not far, and the limits that it could not meet.
+    start: list[tuple[Any, float]] = []
+    unmet: list[str] = []
 
     def score(choice: dict[str, float]) -> tuple[float, float]:
         nonlocal best
         try:
             chosen = case.updated({key: as_written(case, key, x) for key, x in choice.items()})
-            problem = pose(with_inputs_for(chosen, bounds), bounds, hold, models)
+            problem = pose(with_inputs_for(chosen, bounds), bounds, hold, models, start=start)
             for key in (key for key in choice if not is_given(problem.sheet.case, key)):
                 raise CaseError(f'optimize.free."{key}" follows from the rest: give it bounds')
-            found = attempts(problem, case.optimize.starts, case.optimize.seed)
+            found = attempts(problem, case.optimize.starts, case.optimize.seed, unmet)
         except (CaseError, NoSolution) as failure:
             failures.append(failure)
             tried.append({"design": choice, "objective": None, "failure": str(failure)})
             return math.inf, math.inf
+        start[:] = [(x, x.value) for key in problem.bounds for x in problem.sheet.variables(key)]
         designed = with_design(problem.sheet.case, design_of(problem)) if choice else chosen
         candidate, (short, goal, _) = Candidate(choice, problem, found, designed), found[0]
+        unmet[:] = short
         failed = f"cannot meet {', '.join(short)}" if short else None
         tried.append({"design": choice, "objective": None if short else goal, "failure": failed})
         if best is None or candidate.score < best.score:

@@ -1,6 +1,6 @@
 """A case's optimization over its continuous keys, as a Problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pyomo.environ import Block, Constraint
@@ -23,11 +23,17 @@ from .objectives import expression
 
 
 def pose(
-    case: Case, bounds: Bounds, hold: Mapping[str, float], models: Models, refinement: int = 1
+    case: Case,
+    bounds: Bounds,
+    hold: Mapping[str, float],
+    models: Models,
+    refinement: int = 1,
+    start: Iterable[tuple[Any, float]] = (),
 ) -> Problem:
     """Initialized at the first point from which the network can flow.
 
-    `hold` has the levels that other objectives must reach.
+    `hold` has the levels that other objectives must reach. `start` has values for free variables,
+    in place of the case's.
     """
     network = network_of(case)
     if "rate" in hold and network.rate_key in bounds:
@@ -43,6 +49,8 @@ def pose(
     for key in bounds:
         if key not in sheet.inputs:
             raise CaseError(f'optimize.free."{key}" has no effect in this case: remove it')
+    for variable, number in (pair for pair in start if pair[0].model() is sheet.model):
+        variable.set_value(number)
     initialize_within(sheet, bounds, case.optimize.seed)
     problem = Problem(sheet, bounds, steady=[key for key in bounds if _is_tied(case, key)])
     sense = describe(case).sense

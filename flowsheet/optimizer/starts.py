@@ -1,6 +1,6 @@
 """The best continuous design of a case, from one starting point or several."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, islice, product
 from typing import Any, NamedTuple
@@ -101,8 +101,13 @@ def _step_across(problem: Problem) -> bool:
     return bool(free)
 
 
-def attempts(problem: Problem, starts: int = 1, seed: int = 0) -> list[Attempt]:
-    """Descend from the present values and from other starts. The best comes first, and stands."""
+def attempts(
+    problem: Problem, starts: int = 1, seed: int = 0, unmet: Iterable[str] = ()
+) -> list[Attempt]:
+    """Descend from the present values and from other starts. The best comes first, and stands.
+
+    `unmet` are limits that a like problem could not meet from any start, so none is added for them.
+    """
     sheet, origin = problem.sheet, Snapshot(problem.sheet)
     found: list[Attempt] = []
     failures: list[NoSolution] = []
@@ -130,7 +135,7 @@ def attempts(problem: Problem, starts: int = 1, seed: int = 0) -> list[Attempt]:
     for point in [*others, *islice(draws, starts - 1)]:
         attempt(point)
     for point in islice(draws, _SPARE_STARTS if problem.bounds else 0):
-        if any(not attempt.short for attempt in found):
+        if any(attempt.short.keys() <= set(unmet) for attempt in found):
             break
         attempt(point)
     for _ in range(_MOST_CROSSINGS if found else 0):
