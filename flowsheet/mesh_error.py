@@ -56,7 +56,7 @@ def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
     """That of the solver's last solution, over what a mesh may leave.
 
     The collocation's polynomials miss the balances between their nodes. One linear step gives the
-    effect of those defects on all streams: deferred correction (Pereyra 1967).
+    effect of those defects on all streams, as in deferred correction.
     """
     variables = _streams(sheet)
     solved = np.array([variable.value for variable in variables]).reshape(-1, 3)

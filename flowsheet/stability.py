@@ -13,7 +13,7 @@ def is_stable(sheet: Flowsheet, solver: IpoptSolver) -> bool:
     """Whether pushing on the pipes whose flows are free makes them carry more, in every pattern.
 
     Where it does not, a pipe needs less pressure for more flow, and the flow runs away from that
-    state (Ledinegg 1938).
+    state: the Ledinegg instability.
     """
     pipes = [w for w in sheet.wells if w.has_tubing and w.control in ("open", "wellhead_pressure")]
     pipes = pipes or sheet.pipes[-1:] * (not sheet.wells)

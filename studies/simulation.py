@@ -27,7 +27,7 @@ def check(case: CaseLike) -> Result:
 def optimize(case: CaseLike) -> Result:
     """Find the values of `[optimize.free]` that are best by the objective and meet all limits.
 
-    The result is a fresh simulation of that design. Raises CaseError, or NoSolution, which is a
+    The result is the simulation of that design. Raises CaseError, or NoSolution, which is a
     LimitsInConflict if the limits cannot all be met.
     """
     return Simulator(case).optimize()

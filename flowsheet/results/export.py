@@ -5,7 +5,7 @@ import json
 import os
 import re
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -15,14 +15,14 @@ import pydantic_core
 
 from ..errors import CaseError
 from ..inputs.sheets import decoded
-from . import workbook
-from .workbook import Rows
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 _LIBRARIES = ("pyomo", "idaes-pse", "casadi", "cyipopt-wheels", "cyipopt", "numpy", "scipy")
 _COOLPROP = "8.1.0"  # the release whose coefficients co2chain ships
 # What XML forbids, and what a terminal would obey.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+Rows = Iterable[Sequence[Any]]  # the first is the header
 
 
 def printable(text: str) -> str:
@@ -130,22 +130,37 @@ def require_format(data: Mapping[str, Any], newest: int, source: Any) -> None:
 def write_csv(path: Path, rows: Rows) -> None:
     """In UTF-8 with the mark by which Excel knows it."""
 
-    def inert(text: str) -> str:
-        text = printable(text)
+    def cell(entry: Any) -> Any:
+        if not isinstance(entry, str):
+            return entry
+        text = printable(entry)
         # A spreadsheet would run these as formulas. The apostrophe makes them text.
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(_with_text(rows, inert))
+        csv.writer(file).writerows(map(cell, row) for row in rows)
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
-    with replacing(path) as draft:
-        workbook.write(draft, {name: _with_text(rows, printable) for name, rows in sheets.items()})
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
 
+    def cell(sheet: Any, entry: Any) -> Any:
+        if not isinstance(entry, str):
+            return None if entry != entry else entry
+        text = WriteOnlyCell(sheet, printable(entry))
+        text.data_type = "s"  # openpyxl takes text that starts with "=" for a formula
+        return text
 
-def _with_text(rows: Rows, change: Callable[[str], str]) -> Rows:
-    return ([change(x) if isinstance(x, str) else x for x in row] for row in rows)
+    with replacing(path) as draft, draft.open("wb") as file:
+        book = Workbook(write_only=True)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            sheet.sheet_format.defaultColWidth = 24
+            for row in rows:
+                sheet.append([cell(sheet, entry) for entry in row])
+        book.save(file)
 
 
 def frame_rows(frame: Any) -> Rows:

@@ -1,8 +1,8 @@
 """Sparse first and second derivatives of a graph, from those of its single operations.
 
 Gradients flow forwards, level by level. With ā the derivative of the roots' weighted sum by a node
-a = f(b, c, …), the Hessian is Σ ā f_bc ∇b ∇cᵀ, over all nodes and pairs of their arguments
-(Griewank and Walther 2008). Which entries meet is worked out once.
+a = f(b, c, …), the Hessian is Σ ā f_bc ∇b ∇cᵀ, over all nodes and pairs of their arguments.
+Which entries meet is worked out once.
 """
 
 from collections.abc import Sequence

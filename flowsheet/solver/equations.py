@@ -1,5 +1,6 @@
 """One model's recorded constraints, and the programs made of them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,16 +10,17 @@ from .graph import Graph, Vector
 from .program import Program
 
 _MOST_PROGRAMS = 12
+_MOST_GROWTH = 20  # of a graph, which keeps the expressions that a model has long dropped
 
 
 class Equations:
-    """Each expression is recorded once. Only a change to a named one starts a new `graph`."""
+    """Each expression is recorded once. A change to a named one starts a new `graph`."""
 
     def __init__(self) -> None:
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        self.graph = Graph()
+        self.graph, self._first_size = Graph(), math.inf
         self._rows: dict[int, tuple[int, int, int, Any]] = {}  # by the id of a relation
         self._programs: list[tuple[Any, Program]] = []  # the last used first
 
@@ -27,7 +29,7 @@ class Equations:
         return not self._rows
 
     def refresh(self) -> None:
-        if not self.graph.is_current:
+        if not self.graph.is_current or len(self.graph) > _MOST_GROWTH * self._first_size:
             self._start_afresh()
 
     def rows(self, constraints: Sequence[Any]) -> list[tuple[int, int, int, Any]]:
@@ -53,6 +55,7 @@ class Equations:
         key = (*bodies, self.graph.record(objective)), lower + upper
         found = next((p for held, p in self._programs if held == key and p.is_current), None)
         found = found or Program(self.graph, *key)
+        self._first_size = min(self._first_size, max(len(self.graph), 1000))
         others = (pair for pair in self._programs if pair[1] is not found)
         self._programs = [(key, found), *others][:_MOST_PROGRAMS]
         return found

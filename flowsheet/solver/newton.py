@@ -1,7 +1,7 @@
 """Newton's method for a square system. It needs no Hessian, and takes few steps from nearby."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,14 @@ _TO_BOUND = 0.7  # the most of its distance from a bound that a variable moves i
 # A step this short is taken even if it gains nothing, to get past a kink: but only so often.
 _SHORT_STEP, _MOST_SETBACKS = 0.2, 6
 _REUSE = 1e-3  # a factorization serves again while each step is this much of the last
+
+
+class Root(NamedTuple):
+    """With the length of the last step to it, and what solves for steps there, if any was taken."""
+
+    point: Vector
+    uncertainty: Vector | float = np.inf
+    solve: Callable[[Vector], Vector] | None = None
 
 
 def factorized(problem: ScaledProblem, point: Vector) -> Callable[[Vector], Vector]:
@@ -43,11 +51,11 @@ def newton(
     bounds: tuple[Vector, Vector],
     tolerance: float,
     most_steps: int,
-) -> Vector | None:
+) -> Root | None:
     """The scaled point at which the constraints meet their `targets`, or None.
 
-    A step is halved until the next one, by the same Jacobian, would be shorter (Deuflhard 2004).
-    That test does not depend on how the equations are scaled.
+    A step is halved until the next one, by the same Jacobian, would be shorter. That "natural
+    monotonicity" test does not depend on how the equations are scaled.
     """
     misses, setbacks, may_reuse = targets - problem.bodies(point), 0, False
     while not np.abs(misses).max() <= tolerance:
@@ -73,8 +81,10 @@ def newton(
             return None
         setbacks += shrinking >= 1 - share / 4 or share < _SHORT_STEP / 10
         point, misses, may_reuse = point + share * step, found, shrinking < _REUSE
-    # One more step costs no evaluation, and leaves little but rounding.
-    return np.clip(point + solve(misses), *bounds) if problem.iterations else point
+    if not problem.iterations:
+        return Root(point)
+    step = solve(misses)  # which costs no evaluation, and leaves little but rounding
+    return Root(np.clip(point + step, *bounds), np.abs(step), solve)
 
 
 def _misses(problem: ScaledProblem, point: Vector, targets: Vector) -> Vector | None:

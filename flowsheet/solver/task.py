@@ -1,6 +1,6 @@
 """One solve: from a program with its bounds to a point, or to the reason why there is none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cyipopt
@@ -28,6 +28,7 @@ _CONDITIONS = {
     -11: TerminationCondition.invalidProblem,
 }
 _MAX_RUNS = 12
+_CERTAIN, _ROUNDING = 1e-6, 1e-15  # of a variable's size, for the last step
 _ON_BOUND, _MOST_NAMED = 1e-5, 6
 
 # Slopes of the objective against the constraints' bounds, the lower bounds and the upper bounds.
@@ -63,6 +64,7 @@ class Task:
         # Constraints without a free variable would make the Jacobian singular.
         self._kept = np.flatnonzero(~program.is_constant[:-1])
         self._given = Scaling(1 / _lookup(factors, program.variables), _lookup(factors, self._rows))
+        self._factors: Callable[[Vector], Vector] | None = None
         self.iterations = 0
 
     def solve(self, options: Mapping[str, Any], tee: bool, duals: Duals | None) -> Outcome:
@@ -101,12 +103,14 @@ class Task:
             if outcome.duals is None or outcome.point is None:
                 return outcome
             start, duals, used = outcome.point, None, scaling
+            self._solution = start, scaling
+            if self._factors:  # Newton's last step has measured the error, whatever the scaling
+                return outcome
             try:
                 scaling = self._scaling_at(start)
             except EVALUATION_ERRORS as error:
                 return Outcome(TerminationCondition.error, f"at the solution, {error}")
             if not was_too_lax(used, scaling, program, start, self._violations()):
-                self._solution = start, scaling
                 return outcome
         message = "the scaling did not settle: start nearer the solution, or set scaling factors"
         return Outcome(TerminationCondition.maxIterations, message)
@@ -121,8 +125,9 @@ class Task:
         position = {id(each): i for i, each in enumerate(self._constraints)}
         pulls = np.zeros((len(scaling.weights), changes.shape[1]))
         pulls[[position[id(each)] for each in constraints]] = changes
-        problem = ScaledProblem(self.program, scaling, 1, equations)
-        solve = factorized(problem, point / scaling.magnitudes)
+        solve = self._factors or factorized(
+            ScaledProblem(self.program, scaling, 1, equations), point / scaling.magnitudes
+        )
         return solve((pulls * scaling.weights[:, None])[equations]) * scaling.magnitudes[:, None]
 
     def _is_equation(self) -> Any:
@@ -146,7 +151,7 @@ class Task:
         if not (is_square and self.program.is_constant[-1]):
             return None
         problem, scale = ScaledProblem(self.program, scaling, 1, self._kept), scaling.magnitudes
-        point = newton(
+        root = newton(
             problem,
             start / scale,
             (self._least * scaling.weights[:-1])[self._kept],
@@ -155,10 +160,13 @@ class Task:
             settings["max_iter"] - self.iterations,
         )
         self.iterations += problem.iterations
-        if point is None:
+        if root is None:
             return None
+        sizes = np.where(np.isnan(self._given.magnitudes), np.abs(root.point), 1)
+        if np.all(root.uncertainty <= _CERTAIN * sizes + _ROUNDING):
+            self._factors = root.solve
         duals = np.zeros(len(self._constraints)), np.zeros(len(start)), np.zeros(len(start))
-        point = np.clip(point * scale, self._lower, self._upper)
+        point = np.clip(root.point * scale, self._lower, self._upper)
         return Outcome(TerminationCondition.optimal, "Newton's method converged.", point, duals)
 
     def _by_ipopt(

@@ -26,7 +26,7 @@ def aimed(case: Case, names: Sequence[str], aim: str) -> Case:
 def front_point(
     case: Case, names: Sequence[str], aim: str, held: str | None = None, level: float = 0.0
 ) -> Result:
-    """A fresh simulation of the design found, with both `objectives`."""
+    """The simulation of the design found, with both `objectives`."""
     from ...flowsheet.design.objectives import reached
     from ...flowsheet.simulator import Simulator
 

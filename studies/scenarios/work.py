@@ -122,12 +122,10 @@ def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple
 
     if mode == "tradeoff":
         return front_point(base, **changes), None
-    if mode == "optimize":
-        return Simulator(changed_case(base, changes, optimizing=True)).optimize(), None
     _kept[:] = _kept or [Simulator(base)]
-    simulator = _kept[0]
-    simulator.case, simulator.start = changed_case(base, changes), start
-    return simulator.solve(), simulator.start
+    simulator, optimizing = _kept[0], mode == "optimize"
+    simulator.case, simulator.start = changed_case(base, changes, optimizing=optimizing), start
+    return (simulator.optimize(), None) if optimizing else (simulator.solve(), simulator.start)
 
 
 def _record(number: int, result: Result) -> Record:

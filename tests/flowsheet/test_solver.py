@@ -1,6 +1,7 @@
 """The solver plugin: optima, derivatives, duals, scaling, reuse and failures."""
 
 import math
+import random
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +13,7 @@ from co2chain.flowsheet.solver import SOLVER_NAME, equations
 from co2chain.flowsheet.solver.graph import Graph
 from co2chain.flowsheet.solver.program import Program
 from co2chain.properties import FluidParameterBlock, PropertyError
+from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.environ import TerminationCondition, exp, log, sin, sqrt
 from pyomo.environ import units as u
 
@@ -197,6 +199,46 @@ def test_values_and_derivatives_match_pyomo_and_finite_differences(name):
     curvatures = np.array([weights @ (up[1] - down[1]) / 2e-5 for up, down in pairs])
     assert jacobian == pytest.approx(slopes, rel=1e-6, abs=1e-7)
     assert hessian == pytest.approx(np.tril(curvatures), rel=1e-6, abs=1e-6)
+
+
+def random_expression(rng, leaves, depth):
+    if not depth:
+        return rng.choice(leaves)
+    a, b = (random_expression(rng, leaves, depth - 1) for _ in range(2))
+    shapes = [a * b, a - 3 * b, a / (2 + b**2), sin(a) + b, (2 + sin(a)) ** sin(b), -a * a]
+    leaves.append(found := rng.choice(shapes))  # so that parts are shared
+    return found
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_graphs_have_the_derivatives_that_pyomo_finds(seed):
+    rng, m = random.Random(seed), problem([0.7, 1.1, -0.6, 0.3])
+    m.x[3].fix()
+    leaves, graph = list(m.x.values()), Graph()
+    expressions = [random_expression(rng, leaves, 2) + m.x[i] for i in range(3)]
+    program = Program(graph, [graph.record(each) for each in expressions])
+    program.read_inputs()
+    program.move_to(np.array([variable.value for variable in program.variables]))
+    weights, hessian = np.array([1.0, -2.0, 0.5]), np.zeros((3, 3))
+    hessian[program.curvatures.rows, program.curvatures.columns] = program.hessian(weights)
+    total = sum(w * each for w, each in zip(weights.tolist(), expressions, strict=True))
+    slopes = differentiate(total, wrt_list=program.variables, mode=Modes.reverse_symbolic)
+    expected = [differentiate(each, wrt_list=program.variables) for each in slopes]
+    gradient = np.bincount(
+        program.gradients.columns, program.jacobian() * weights[program.gradients.rows]
+    )
+    assert gradient == pytest.approx([pyo.value(each) for each in slopes], rel=1e-10, abs=1e-12)
+    assert hessian == pytest.approx(np.tril(expected), rel=1e-9, abs=1e-11)
+
+
+def test_newton_closes_a_square_system_and_ipopt_takes_what_it_cannot():
+    m = problem([3, 1], None, lambda a, b: [a**2 + b**2 == 25, a * b == 12])
+    assert "Newton" in solve(m).message
+    assert values(m) == pytest.approx([4, 3], rel=1e-9)
+    singular = problem([1, 1], None, lambda a, b: [a + b == 3, a**3 + b == 3 + 2 * a])
+    assert "Newton" not in solve(singular).message
+    a, b = values(singular)
+    assert (a + b, a**3 - 3 * a) == pytest.approx((3, 0), abs=1e-7)
 
 
 def test_own_external_function_with_separate_derivatives():

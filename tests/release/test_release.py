@@ -1,6 +1,7 @@
 """What a release offered still works: its names, flags and model, and the files that it saved."""
 
 import json
+import re
 import shutil
 from collections.abc import Mapping
 from functools import reduce
@@ -17,6 +18,7 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interfac
 CASES = [case for release in RELEASES for case in sorted(release.glob("cases/*.toml"))]
 RESULTS = [path for release in RELEASES for path in sorted(release.glob("results/*.json"))]
 # The wording may improve, and the solver may take another way to the same answer.
+COARSE = re.compile(r"(\D+)\S+ in pressure or (\S+) K")
 FREE_TO_CHANGE = {"co2chain_version", "text", "note", "starts"}
 
 
@@ -81,6 +83,9 @@ def assert_holds(new, old, path=""):
             assert_holds(*pair, f"{path}.{number}")
     elif isinstance(old, float):
         assert new == approx(old, rel=1e-3, abs=1e-9), path
+    elif ".warnings." in path and old.startswith("The mesh is coarse"):  # of a mesh that may move
+        (words, kelvin), (released, error) = (COARSE.match(text).groups() for text in (new, old))
+        assert (words, float(kelvin)) == (released, approx(float(error), rel=0.25)), path
     elif ".warnings." in path:  # the advice that follows a finding may improve
         assert new.split(". ")[0] == old.split(". ")[0], path
     else:
