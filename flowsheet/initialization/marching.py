@@ -12,6 +12,7 @@ from .shooting import CLOSE_ENOUGH, LOWEST_PRESSURE, TOO_LOW, Shots, outward
 
 # Where searches start that have nothing better: in a dense phase, and for a boiling source.
 _DENSE, _BOILING = 1e7, 3e6
+_ROUGHLY = 0.01  # of a target
 _FIRST_RATIO = 1.2  # of a machine that must run
 
 
@@ -82,11 +83,11 @@ def deliver(
     """
     if _is_isobaric(regulator):
         return at_aim(regulator, t, inlet, target, how)
-    if how is Pass.ROUGH:  # add what the first try lost on the way
-        lost = target - at_aim(regulator, t, inlet, target, how).pressure
-        return at_aim(regulator, t, inlet, max(target + lost, target / 2), how)
+    trial, close = (how, _ROUGHLY * target) if how is Pass.ROUGH else (Pass.TRIAL, CLOSE_ENOUGH)
     target += CLOSE_ENOUGH  # so that no valve after it comes out reversed
-    shots = Shots(lambda aim: at_aim(regulator, t, inlet, aim).pressure - target, TOO_LOW)
+    shots = Shots(
+        lambda aim: at_aim(regulator, t, inlet, aim, trial).pressure - target, TOO_LOW, close
+    )
     if is_near and (found := shots.near(present_aim(regulator, t), 1.0)):
         return at_aim(regulator, t, inlet, found[0], how)
     can_drop = regulator.valve in regulator.units or not regulator.machine.is_switched

@@ -32,10 +32,15 @@ class Root(NamedTuple):
 class Shots:
     """Trials of `surplus`: a pressure that arrives, less the one that is needed there.
 
-    A trial that fails for one of the `causes` counts as falling short.
+    A trial that fails for one of the `causes` falls short, and one within `close` is a hit.
     """
 
-    def __init__(self, surplus: Callable[[float], float], causes: tuple[str, ...]) -> None:
+    def __init__(
+        self,
+        surplus: Callable[[float], float],
+        causes: tuple[str, ...],
+        close: float = CLOSE_ENOUGH,
+    ) -> None:
         self.failures: dict[float, NoSolution] = {}
         self.balances: list[float] = []
 
@@ -49,7 +54,7 @@ class Shots:
                 self.failures[aim] = failure
                 return -math.inf
             self.balances.append(found)
-            return found if abs(found) > CLOSE_ENOUGH else 0.0
+            return found if abs(found) > close else 0.0
 
         self.at = shot
 
