@@ -68,12 +68,9 @@ def allocate(sheet: Flowsheet, t: float, how: Pass = Pass.EXACT) -> NoSolution |
     wells = _starting_wells(sheet, t, rate.value if rate.fixed else None)
     for unit in sheet.wells:
         unit.dead.pop(t, None)
-    allocation = _Allocation(sheet, t, wells, how)
-    target = allocation.settle() if wells else None
+    target, manifold = _Allocation(sheet, t, wells, how).settle() if wells else (None, None)
     guess(rate, sum(well.rate for well in wells))
-    if how is Pass.ROUGH and wells:
-        manifold = allocation.manifold
-    else:
+    if how is Pass.EXACT or manifold is None:  # a rough trial has left its guess already
         manifold = supply(sheet, t, arrival(sheet, t, how), target, how, is_near=True)
         sheet.check_directions(t, wells=False)
     shut = {(unit.name, t) for unit in sheet.wells} - {(well.unit.name, t) for well in wells}
@@ -157,8 +154,8 @@ class _Allocation:
     def _set_by(self, *controls: str) -> list[_Well]:
         return [well for well in self._wells if well.control in controls]
 
-    def settle(self) -> float:
-        """Adjust the wells, removing dead ones, and return the manifold's pressure."""
+    def settle(self) -> tuple[float, Stream]:
+        """Adjust the wells, removing dead ones. Returns the pressure to aim at, and the supply."""
         target = max(well.need for well in self._wells)
         for rounds in range(_MOST_ROUNDS):
             upstream = self._arrival()
@@ -169,21 +166,18 @@ class _Allocation:
                 self._refit()
                 continue
             target = self._target(manifold)
-            steps = self._steps(target)
+            steps = [self._step(well, target) for well in self._wells]
             if not any(steps):
-                self.manifold = after = supply(
-                    self._sheet, self._t, upstream, target, self._trial, True
-                )
+                tried = manifold
+                manifold = supply(self._sheet, self._t, upstream, target, self._trial, is_near=True)
                 # A supply that is itself shot for is no more exact than that.
-                is_same = abs(after.pressure - manifold.pressure) < self._same.need
-                if is_same or abs(after.enthalpy - manifold.enthalpy) < self._same.enthalpy:
+                is_same = abs(manifold.pressure - tried.pressure) < self._same.need
+                if is_same or abs(manifold.enthalpy - tried.enthalpy) < self._same.enthalpy:
                     break
             self._move(steps, target)
-        else:
-            self.manifold = manifold
         for well in self._wells:
             well.unit.slopes = well.slope, well.gain
-        return target
+        return target, manifold
 
     def _arrival(self) -> Stream:
         """At the regulator. Rates that the path cannot carry are cut, if they are free."""
@@ -221,9 +215,8 @@ class _Allocation:
             return True
         try:
             if is_rough:
-                well.need = well.unit.sketch(
-                    self._t, manifold._replace(flow=well.rate), bool(well.tried)
-                )
+                inlet = manifold._replace(flow=well.rate)
+                well.need = well.unit.sketch(self._t, inlet, again=bool(well.tried))
             else:
                 self._shoot(well, manifold)
         except NoSolution as failure:
@@ -274,31 +267,24 @@ class _Allocation:
             sag = max((apart.pressure - last.pressure) / (last.flow - apart.flow), 0)
         return (manifold.pressure + sag * (weighted - more)) / (1 + sag * uptake)
 
-    def _steps(self, target: float) -> list[float]:
-        """The change of each well's rate; zero where it has settled."""
-        steps = []
-        for well in self._wells:
-            miss = self._goal(well, target) - well.need
-            step = miss / well.stiffness if well.control in ("open", "wellhead_pressure") else 0.0
-            is_settled = abs(step) < self._same.rate * well.rate or abs(miss) < self._same.need
-            is_alone = self._set_by("open") == [well]
-            if (
-                is_settled
-                and step
-                and self._trial is Pass.ROUGH
-                and self._is_dying(well)
-                and not is_alone
-            ):
-                is_settled, step = False, -well.rate  # too close to call: `closings_hold` does that
-            steps.append(0.0 if is_settled else step)
-        return steps
+    def _step(self, well: _Well, target: float) -> float:
+        """The change of its rate; zero once it has settled."""
+        if well.control not in ("open", "wellhead_pressure"):
+            return 0.0
+        step = (miss := self._goal(well, target) - well.need) / well.stiffness
+        if abs(step) >= self._same.rate * well.rate and abs(miss) >= self._same.need:
+            return step
+        # A sketch cannot tell a trickle from none. The well is closed, and that is checked later.
+        is_in_doubt = self._trial is Pass.ROUGH and self._is_dying(well)
+        return -well.rate if is_in_doubt and self._set_by("open") != [well] else 0.0
 
     def _move(self, steps: list[float], target: float) -> None:
         for well, step in zip(list(self._wells), steps, strict=True):
             is_last = self._rate.fixed and self._set_by("open") == [well]
             if step < 0 and self._is_dying(well) and not is_last:
                 self._wells.remove(well)
-                well.unit.dead[self._t] = well.easiest
+                if self._sheet.divides:
+                    well.unit.dead[self._t] = well.easiest
                 short = well.need - self._goal(well, target)
             well.rate += _bounded(well, step)
         if not self._wells:
