@@ -12,7 +12,7 @@ from .solver.plugin import responses
 
 # The error that a mesh may leave in a stream: a tenth of what the validation allows.
 _RELATIVE_ERROR, _PRESSURE_ERROR, _ENTHALPY_ERROR, _TEMPERATURE_ERROR = 3e-4, 3e3, 100.0, 0.05
-_CAUTION = 2.0  # on an estimate, which is rough where a segment starts to boil
+CAUTION = 2.0  # on an estimate, which is rough where a segment starts to boil
 
 
 def _streams(sheet: Flowsheet) -> list[Any]:
@@ -68,24 +68,24 @@ def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
         found = (
             pair for each, table in zip(samples, rest, strict=True) for pair in each.defects(table)
         )
-        if not (pairs := [(row, defect) for row, defect in found if row.active]):
+        if not (pairs := list(found)):
             return 0.0
         (rows, defects), warmth = zip(*pairs, strict=True), streams[:, 0]
         moves = responses(solver, rows, np.array(defects)[:, None], variables).reshape(-1, 3)
-    except (PropertyError, RuntimeError):  # no state between two nodes, or singular equations
+    except (PropertyError, RuntimeError, KeyError):  # no state, or singular or edited equations
         return math.inf
     table = np.column_stack([solved, warmth[:, 0]])
     moves = np.column_stack([moves, (warmth[:, 1:3] * moves[:, 1:]).sum(axis=1)])
-    error = _CAUTION * disagreement(table, table + moves)
-    return error if error < math.inf else math.inf
+    error = CAUTION * disagreement(table, table + moves)
+    return math.inf if math.isnan(error) else error
 
 
 def coarse_mesh_warnings(sheet: Flowsheet, error: float) -> list[str]:
     if error <= 1:
         return []
-    error /= _CAUTION
+    error /= CAUTION
     if error == math.inf:
-        return ["The mesh could not be checked: it is too coarse, or the equations are singular."]
+        return ["The mesh could not be checked: no other mesh solves this."]
     keys = " and ".join(dict.fromkeys(unit.node.key("segments") for unit in sheet.pipes))
     return [
         f"The mesh is coarse: streams may be off by {error * _RELATIVE_ERROR:.2%} in pressure or "

@@ -45,6 +45,8 @@ class Flowsheet:
         self.added: dict[str, Any] = {}  # blocks that a user has put into the model
         self.switches: list[Any] = []
         self.readings: dict[Any, Any] = {}  # what results evaluate, once it has been recorded
+        self.as_written: list[tuple[Any, Any]] = []  # the meshes' rows, before a user's edits
+        self.posed: Any = None  # the block of an optimization
         self.study = ExitStack()  # closing it undoes what an optimization has done to the model
 
         units = units_of(self.network)
@@ -112,7 +114,7 @@ class Flowsheet:
     def as_simulated(self) -> Iterator[None]:
         """Without an optimization's constraints, and with the inputs that it has freed held."""
         freed = [v for key in self.inputs for v in self.variables(key) if not v.fixed]
-        blocks = [*self.block.limits.values(), self.model.component("study")]
+        blocks = [*self.block.limits.values(), self.posed]
         blocks = [block for block in blocks if block is not None and block.active]
         for variable in freed:
             variable.fix()

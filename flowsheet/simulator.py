@@ -88,8 +88,8 @@ class Simulator:
         return self._solution.sheet.model
 
     def _simulated(self, case: Case) -> Solution:
-        solution = None
-        if self.start and fits(self.start.sheet, case) and _may_start_near(self.start.sheet, case):
+        solution, last = None, self.start and self.start.sheet
+        if last in self._models and fits(last, case) and _may_start_near(last, case):
             with suppress(NoSolution):  # whatever fails from there is decided afresh
                 sheet = reset(self.start, case)
                 if any(unit.route.descent for unit in sheet.pipes):

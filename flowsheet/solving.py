@@ -156,7 +156,7 @@ def converge(
         streams = stream_table(sheet)
         if previous is not None and disagreement(streams, previous) <= 1:
             is_given = any(unit.node["segments"] for unit in sheet.pipes)
-            return sheet, coarse_mesh_warnings(sheet, is_given and error)
+            return sheet, coarse_mesh_warnings(sheet, error if is_given else 0.0)
         previous = streams
     raise failure or NoSolution(
         "not converged",

@@ -15,7 +15,7 @@ def is_stable(sheet: Flowsheet, solver: IpoptSolver) -> bool:
     Where it does not, a pipe needs less pressure for more flow, and the flow runs away from that
     state: the Ledinegg instability.
     """
-    pipes = [w for w in sheet.wells if w.has_tubing and w.control in ("open", "wellhead_pressure")]
+    pipes = [w for w in sheet.wells if w.has_tubing and w.has_free_rate]
     pipes = pipes or sheet.pipes[-1:] * (not sheet.wells)
     places = [(i, t) for t in sheet.time for i, unit in enumerate(pipes) if unit.is_open(t)]
     if not places or (len(pipes) == 1 and not sheet.divides and sheet.network.has_rate):
@@ -27,7 +27,10 @@ def is_stable(sheet: Flowsheet, solver: IpoptSolver) -> bool:
         pushes[row, i] = -signs[t]
     rows = [pipes[i].pipe.end_pressure[t, "inlet"] for i, t in places]
     flows = [pipes[i].pipe.properties_in[t].flow_mass for i, t in places]
-    moves = responses(solver, rows, pushes, flows)
+    try:
+        moves = responses(solver, rows, pushes, flows)
+    except (KeyError, RuntimeError):  # the equations are edited, or singular
+        return False
     for t, sign in signs.items():
         now = [row for row, place in enumerate(places) if place[1] == t]
         gains = np.linalg.eigvals(sign * moves[np.ix_(now, [places[row][0] for row in now])]).real

@@ -70,6 +70,7 @@ def pose(
         excess = expression(sheet, name, block) / level - 1
         block.level = Constraint(expr=describe(case, name).sense * excess <= 0)
         set_magnitude(block.level, 1.0)
+    sheet.solver.relist()
     return problem
 
 

@@ -269,7 +269,7 @@ class _Allocation:
 
     def _step(self, well: _Well, target: float) -> float:
         """The change of its rate; zero once it has settled."""
-        if well.control not in ("open", "wellhead_pressure"):
+        if not well.unit.has_free_rate:
             return 0.0
         step = (miss := self._goal(well, target) - well.need) / well.stiffness
         if abs(step) >= self._same.rate * well.rate and abs(miss) >= self._same.need:

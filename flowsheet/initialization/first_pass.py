@@ -43,9 +43,10 @@ def _along_the_path(sheet: Flowsheet, t: float) -> None:
     for share in () if rate.fixed else (1, 0.3, 0.1):
         guess(rate, share * usual)
         with suppress(NoSolution):
-            return _down_the_path(sheet, t)
+            _down_the_path(sheet, t)
+            return
     guess(rate, 0.03 * usual)
-    return _down_the_path(sheet, t)
+    _down_the_path(sheet, t)
 
 
 def _down_the_path(sheet: Flowsheet, t: float) -> None:
@@ -60,7 +61,7 @@ def _down_the_path(sheet: Flowsheet, t: float) -> None:
 
 def closings_hold(sheet: Flowsheet) -> bool:
     """Whether the wells that the pass found dead are so in the solution, and no other is nearly."""
-    free = [well for well in sheet.wells if well.control in ("open", "wellhead_pressure")]
+    free = [well for well in sheet.wells if well.has_free_rate]
     return not any(
         _might_flow(sheet, well, t)
         if t in well.dead

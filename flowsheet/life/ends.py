@@ -105,7 +105,7 @@ def plan(sheet: Flowsheet, march: bool = True) -> Plan:
             _advance(sheet, t, time, march)
             return fullest(tanks, t)[0] - 1
 
-        end, reason = _end_of_period(excess, start, t, march)
+        end, reason = _end_of_period(excess, start, t, march and fills_as_given(sheet.case))
         if reason is None:
             continue
         words = str(reason)[0].lower() + str(reason)[1:].rstrip(".")
@@ -122,6 +122,7 @@ def plan(sheet: Flowsheet, march: bool = True) -> Plan:
 def _end_of_period(
     excess: Callable[..., float], start: float, end: float, march: bool
 ) -> tuple[float, NoSolution | None]:
+    """`march` says that it takes more than the filling to show whether the stream flows."""
     reason, good, resolution = None, start, RESOLUTION * (end - start)
     trial = end
     while True:
@@ -129,6 +130,7 @@ def _end_of_period(
             if excess(trial) > 1e-6:
                 end = trial = brentq(excess, start, trial, xtol=1e-8 * (end - start))
                 reason = NoSolution("reservoir full", "The reservoir fills at once.")
+                excess(trial)  # the search's last trial need not be its root
             if march:
                 excess(trial, march=True)
             good = trial

@@ -92,6 +92,11 @@ class Well(PipeUnit):
         return self.has_reservoir and not is_sole
 
     @property
+    def has_free_rate(self) -> bool:
+        """Whether it takes what its wellhead's pressure drives."""
+        return self.control in ("open", "wellhead_pressure")
+
+    @property
     def resists(self) -> bool:
         return self.has_tubing or completion.is_completed(self.node)
 
@@ -218,6 +223,11 @@ class Well(PipeUnit):
     def watch(self, t: float, constraint: Any) -> None:
         self._watched.setdefault(t, []).append(constraint)
 
+    def unwatch(self, block: Any) -> None:
+        """Forget the constraints of a block that leaves the model."""
+        for rows in self._watched.values():
+            rows[:] = [row for row in rows if row.parent_block() is not block]
+
     def set_closed(self, t: float, is_closed: bool) -> None:
         """A closed well's equations leave the model: a column at rest obeys other ones."""
         if is_closed == (t in self.closed):
@@ -322,7 +332,7 @@ class Well(PipeUnit):
         if not (self.is_switched or t in self.resting_times):
             yield from stays_throttled(self.choke, t)
         yield from super().validity(t) if self.has_tubing else ()
-        if self.may_close and self.control in ("open", "wellhead_pressure"):
+        if self.may_close and self.has_free_rate:
             yield self.dying, (self.pipe.node_flux(t, 0) / DEAD_FLUX - 2) / 100
 
     def details(self, t: float) -> dict[str, Any]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from pyomo.environ import Block, Constraint, ConstraintList, Objective, Suffix, value
 
-from ...properties.scaling import set_magnitude
 from ...units.errors import NoSolution
 from ...units.numerics.smooth import SHARP
 from ..case.design_variables import Bounds
@@ -24,13 +23,13 @@ _SMOOTHING = (1e-2, 1e-4, SHARP)
 _MAX_ITERATIONS = 150
 _SUFFIXES = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 _BARRIER = 1e-4
-_NEAR = {
+_NEAR: dict[str, Any] = {
     "mu_init": 1e-7,
     "bound_mult_init_method": "mu-based",
     **dict.fromkeys(("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"), 1e-9),
     "max_iter": 50,
 }
-_LAST = {"mu_init": 1e-9}
+_LAST: dict[str, Any] = {"mu_init": 1e-9}
 _SAME_MESH = 3.0  # times what a mesh may leave: streams this alike would get the same one
 _PENALTY = 10.0  # times the goal, for violating a limit by its scale
 _TIE_WEIGHT = 1e-5
@@ -49,11 +48,10 @@ class Problem:
         self.sheet, self.limits, self.bounds = sheet, sheet.block.limits, bounds
         self._is_on_target = False  # whether the last optimum was one of the goal
         self._was_relaxed = True
-        self.is_posed = True
-        sheet.solver.relist()
         held = [(x, x.bounds) for key in bounds for x in sheet.variables(key)]
         sheet.study.callback(self._take_down, held)
-        sheet.model.study = self.block = block = Block()
+        sheet.model.study = sheet.posed = self.block = block = Block()
+        sheet.model.scaling_factor = factors = Suffix(direction=Suffix.EXPORT)  # overrides others
         for name in _SUFFIXES:
             sheet.model.add_component(name, Suffix(direction=Suffix.IMPORT))
         block.objective = Objective(expr=0)
@@ -64,7 +62,7 @@ class Problem:
                 variable.setub(high)
                 variable.unfix()
                 if low <= 0:
-                    set_magnitude(variable, max(high, -low) or 1.0)
+                    factors[variable] = 1 / (max(high, -low) or 1.0)
         block.tied = ConstraintList()
         for key in steady:
             first, *rest = self.sheet.variables(key)
@@ -86,13 +84,20 @@ class Problem:
         for limit in self.limits.values():
             limit.bound.unfix()
         self.validity, self._relaxation = Validity(sheet, block), Relaxation(sheet, block)
+        sheet.solver.relist()
+
+    @property
+    def is_posed(self) -> bool:
+        return self.sheet.posed is self.block
 
     def _take_down(self, freed: list[tuple[Any, Any]]) -> None:
         """Leave the flowsheet as a simulation of the present values."""
-        self.is_posed = False
-        self.sheet.solver.relist()
-        for name in ("study", *_SUFFIXES):
+        for name in ("study", "scaling_factor", *_SUFFIXES):
             self.sheet.model.del_component(name)
+        for well in self.sheet.wells:
+            well.unwatch(self.block)
+        self.sheet.posed = None
+        self.sheet.solver.relist()
         for variable, bounds in freed:
             variable.fixed, variable.bounds = True, bounds
         for limit in self.limits.values():
@@ -157,15 +162,12 @@ class Problem:
         is_warm, self._is_on_target = near and self._is_on_target, False
         for step, width in enumerate([SHARP] if near else widths):
             self.sheet.block.smoothing.fix(width)
-            # Each time point weighs that much less in the objective, so its barrier must too.
-            first = _NEAR if near else {"mu_init": _BARRIER / len(self.sheet.time)}
             goes_on = is_warm or step > 0
-            run(
-                self.sheet,
-                warm_start=goes_on,
-                options=options
-                | (_LAST if goes_on and width == SHARP else {} if goes_on else first),
-            )
+            if goes_on:
+                barrier = _LAST if width == SHARP else {}
+            else:  # each time point weighs that much less in the objective, so its barrier must too
+                barrier = _NEAR if near else {"mu_init": _BARRIER / len(self.sheet.time)}
+            run(self.sheet, warm_start=goes_on, options=options | barrier)
         if self.validity.take_sides():
             run(self.sheet, warm_start=True, options=options)
 

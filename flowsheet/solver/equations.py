@@ -19,6 +19,10 @@ class Equations:
     def __init__(self) -> None:
         self._start_afresh()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy starts empty, since what is recorded goes by the identity of Pyomo's objects."""
+        return type(self), ()
+
     def _start_afresh(self) -> None:
         self.graph, self._first_size = Graph(), math.inf
         self._rows: dict[int, tuple[int, int, int, Any]] = {}  # by the id of a relation

@@ -69,7 +69,10 @@ class Graph:
     def record(self, expression: Any) -> int:
         if id(expression) not in self._seen:
             self._recorded.append(expression)
-        return self._visit(expression)
+        try:
+            return self._visit(expression)
+        except RecursionError:  # the inner parts first, then
+            return [self._visit(part) for part in reversed(_parts(expression))][-1]
 
     def arrays(self) -> Arrays:
         if self._arrays is None or len(self._arrays.kind) < len(self):
@@ -155,8 +158,9 @@ class Graph:
                     weight, term = weight * factor, rest
             children.append(self._seen.get(id(term)) or self._visit(term))
             weights.append(weight)
+        number = self._add(SUM, children) if children else self._constant(0.0)
         self._weights += weights
-        return self._add(SUM, children) if children else self._constant(0.0)
+        return number
 
     def _binary(self, kind: int, first: Any, second: Any) -> int:
         seen = self._seen
@@ -197,6 +201,16 @@ class Graph:
         kind = self._kinds[key] = _PRODUCT + len(self.operations)
         self.operations[kind] = operation
         return kind
+
+
+def _parts(expression: Any) -> list[Any]:
+    """All expressions within one, from the outermost on."""
+    found, seen = [expression], set[int]()
+    for part in found:
+        inner = {id(x): x for x in part.args if id(x) not in seen and hasattr(x, "args")}
+        found += inner.values()
+        seen.update(inner)
+    return found
 
 
 def _depths(first: Indices, count: Indices, child: Indices) -> Indices:

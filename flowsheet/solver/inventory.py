@@ -12,6 +12,9 @@ class Inventory:
     def __init__(self, model: Any) -> None:
         self.model = model
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model}
+
     @cached_property
     def _blocks(self) -> list[Any]:
         """Each after the one that holds it."""

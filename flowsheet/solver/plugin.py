@@ -39,6 +39,9 @@ class IpoptSolver:
         self._task: Task | None = None  # of the last success
         self._duals: tuple[Any, Program, Duals] | None = None  # of the last optimum, with its graph
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_task": None, "_duals": None}
+
     def available(self, exception_flag: bool = False) -> bool:
         return True
 
@@ -141,7 +144,10 @@ class ModelSolver(IpoptSolver):
 def responses(
     solver: IpoptSolver, constraints: Sequence[Any], changes: Vector, variables: Sequence[Any]
 ) -> Vector:
-    """`Task.response` at the solver's last solution, with a row for each of the variables."""
+    """`Task.response` at the solver's last solution, with a row for each of the variables.
+
+    Raises KeyError for a constraint that had no part in it.
+    """
     assert solver._task
     position = {id(each): i for i, each in enumerate(solver._task.program.variables)}
     moves = np.vstack([solver._task.response(constraints, changes), np.zeros(changes.shape[1])])

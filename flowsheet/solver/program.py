@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from pyomo.common.errors import InvalidConstraintError
 from pyomo.environ import value
 
 from .chain_rule import Curvatures, Gradients, Terms
@@ -103,6 +104,8 @@ class Program:
         self._point: Vector | None = None
 
         self._level = level = _levels(arrays, self.free)
+        if level[self._constants].any():
+            raise InvalidConstraintError("a ranged constraint has a free variable in a bound")
         self.is_constant = level[self.roots] == 0
         inner = nodes[kinds >= SUM]
         self._moving = inner[level[inner] > 0]

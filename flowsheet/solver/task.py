@@ -64,7 +64,7 @@ class Task:
         # Constraints without a free variable would make the Jacobian singular.
         self._kept = np.flatnonzero(~program.is_constant[:-1])
         self._given = Scaling(1 / _lookup(factors, program.variables), _lookup(factors, self._rows))
-        self._factors: Callable[[Vector], Vector] | None = None
+        self._linear_solve: Callable[[Vector], Vector] | None = None
         self.iterations = 0
 
     def solve(self, options: Mapping[str, Any], tee: bool, duals: Duals | None) -> Outcome:
@@ -104,7 +104,9 @@ class Task:
                 return outcome
             start, duals, used = outcome.point, None, scaling
             self._solution = start, scaling
-            if self._factors:  # Newton's last step has measured the error, whatever the scaling
+            if (
+                self._linear_solve
+            ):  # Newton's last step has measured the error, whatever the scaling
                 return outcome
             try:
                 scaling = self._scaling_at(start)
@@ -125,7 +127,7 @@ class Task:
         position = {id(each): i for i, each in enumerate(self._constraints)}
         pulls = np.zeros((len(scaling.weights), changes.shape[1]))
         pulls[[position[id(each)] for each in constraints]] = changes
-        solve = self._factors or factorized(
+        solve = self._linear_solve or factorized(
             ScaledProblem(self.program, scaling, 1, equations), point / scaling.magnitudes
         )
         return solve((pulls * scaling.weights[:, None])[equations]) * scaling.magnitudes[:, None]
@@ -164,7 +166,7 @@ class Task:
             return None
         sizes = np.where(np.isnan(self._given.magnitudes), np.abs(root.point), 1)
         if np.all(root.uncertainty <= _CERTAIN * sizes + _ROUNDING):
-            self._factors = root.solve
+            self._linear_solve = root.solve
         duals = np.zeros(len(self._constraints)), np.zeros(len(start)), np.zeros(len(start))
         point = np.clip(root.point * scale, self._lower, self._upper)
         return Outcome(TerminationCondition.optimal, "Newton's method converged.", point, duals)

@@ -93,3 +93,48 @@ def test_an_edited_equation_warns_only_of_a_mesh_that_is_coarse(segments, is_coa
     ends = (result["streams"][name]["enthalpy"] for name in ("wellhead", "heater_outlet"))
     assert next(ends) - next(ends) == approx(5e3)
     assert any("mesh" in text for text in result["warnings"]) == is_coarse
+
+
+def test_a_clone_is_solved_apart_from_its_model():
+    clone = (model := build_flowsheet("trunk-line")).clone()
+    clone.inputs["source.mass_flow"].fix(100)
+    assert_as_simulated(solve(clone), load_case("trunk-line", {"source.mass_flow": "100 kg/s"}))
+    assert_as_simulated(solve(model), "trunk-line")
+
+
+@pytest.mark.parametrize("how", ["replaced", "rewritten"])
+def test_a_coarse_mesh_is_noticed_in_a_users_own_balances(how):
+    changes = {"pipeline.segments": 2, "pipeline.length": "300 km"}
+    model = build_flowsheet(load_case("trunk-line", changes))
+    rows = model.fs.pipeline.energy_balance
+    if how == "replaced":
+        model.own = Constraint(list(rows), rule=lambda _, *at: rows[at].body == 0)
+        rows.deactivate()
+    for row in rows.values() if how == "rewritten" else ():
+        row.set_value(2 * row.body == 0)
+    assert any("mesh is coarse" in text for text in solve(model)["warnings"])
+
+
+def test_a_users_own_equations_may_stand_for_a_unit():
+    model = build_flowsheet("trunk-line")
+    inlet, outlet = model.fs.pipeline.properties_in[0], model.fs.pipeline.properties_out[0]
+    model.fs.pipeline.deactivate()
+    model.study = Constraint(expr=outlet.pressure == inlet.pressure - 1e6)
+    model.mass = Constraint(expr=outlet.flow_mass == inlet.flow_mass)
+    model.energy = Constraint(expr=outlet.enth_mass == inlet.enth_mass)
+    streams = solve(model)["streams"]
+    assert streams["source"]["pressure"] - streams["pipeline_outlet"]["pressure"] == approx(1e6)
+
+
+def test_another_simulators_start_is_left_to_it():
+    first, second = Simulator("trunk-line"), Simulator("trunk-line")
+    first.solve()
+    second.start = first.start
+    assert second.model is not first.model
+
+
+def test_an_optimum_does_not_depend_on_the_one_before():
+    narrower = load_case(FIELD, {"optimize.free.heater.duty": ["1 MW", "25 MW"]})
+    (used := Simulator(FIELD)).optimize()
+    used.case = narrower
+    assert used.optimize().to_dict() == Simulator(narrower).optimize().to_dict()

@@ -574,3 +574,23 @@ def test_ipopt_prints_only_with_tee(capfd, tmp_path, monkeypatch):
     assert capfd.readouterr() == ("", "")
     solve(hs71(), tee=True)
     assert "Optimal Solution Found" in capfd.readouterr().out
+
+
+def test_a_bound_that_is_freed_later_is_refused():
+    m, solver = problem([3, 1], lambda a, b: a), pyo.SolverFactory(SOLVER_NAME)
+    m.x[1].fix()
+    m.c.add((m.x[1], m.x[0], 10))
+    solve(m, solver)
+    m.x[1].unfix()
+    with pytest.raises(ValueError, match="free variable in a bound"):
+        solver.solve(m)
+
+
+def test_an_expression_may_nest_deeper_than_python_recurses():
+    m = problem([1.0])
+    nested = m.x[0]
+    for _ in range(2000):
+        nested = (nested + 1) * 0.999
+    m.c.add(nested == 900)
+    solve(m)
+    assert 0.999**2000 * (m.x[0].value - 999) + 999 == pytest.approx(900)

@@ -123,6 +123,12 @@ class Mesh:
         """Make each span's segments equally wide."""
         self._move(t, range(len(self._even)), self._even)
 
+    def skew(self, t: float) -> bool:
+        """Move every second edge halfway to the next. False if there is none to move."""
+        moved, edges = [k for each in self._edges_of for k in each[1:-1:2]], self._edges[t]
+        self._move(t, moved, [(edges[k]() + edges[k + 1]()) / 2 for k in moved])
+        return bool(moved)
+
     def _move(self, t: float, which: Sequence[int], positions: Sequence[float]) -> None:
         for k, position in zip(which, positions, strict=True):
             if (edge := self._edges[t][k])() != position:
