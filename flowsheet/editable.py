@@ -50,7 +50,7 @@ def solve(model: Any, *, tee: bool = False) -> Result:
     has_objective = next(model.component_data_objects(Objective, active=True), None) is not None
     before = Snapshot(sheet)
     try:
-        warnings = coarse_mesh_warnings(sheet, _solve(sheet, has_objective, tee))
+        warnings = coarse_mesh_warnings(sheet, _solve(sheet, before, has_objective, tee))
     except NoSolution:
         before.restore()
         raise
@@ -62,9 +62,9 @@ def solve(model: Any, *, tee: bool = False) -> Result:
     return read(sheet)._with(status="optimal" if has_objective else "solved", warnings=warnings)
 
 
-def _solve(sheet: Flowsheet, has_objective: bool, tee: bool) -> float:
+def _solve(sheet: Flowsheet, start: Snapshot, has_objective: bool, tee: bool) -> float:
     """From the present values, and then from a start of its own. Returns the mesh's error."""
-    solver, start, failure = IpoptSolver(), Snapshot(sheet), None
+    solver, failure = IpoptSolver(), None
     again = partial(run, sheet, solver, tee=tee)
     try:  # a square system that takes longer is better started afresh
         again(options={"max_iter": 150 if has_objective else 20})

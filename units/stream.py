@@ -19,6 +19,11 @@ class Pass(Enum):
     TRIAL = auto()  # exactly, for the outlet alone
     EXACT = auto()  # exactly, as the variables' guess
 
+    @property
+    def trial(self) -> "Pass":
+        """The pass with which to search for this one's inputs."""
+        return Pass.TRIAL if self is Pass.EXACT else self
+
 
 class Stream(NamedTuple):
     """A port's values as floats."""

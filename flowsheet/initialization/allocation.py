@@ -143,7 +143,7 @@ class _Allocation:
     def __init__(self, sheet: Flowsheet, t: float, wells: list[_Well], how: Pass) -> None:
         self._sheet, self._t, self._wells = sheet, t, wells
         self._same = _TOLERANCES[how]
-        self._trial = Pass.TRIAL if how is Pass.EXACT else how
+        self._trial = how.trial
         self._rate = sheet.rate(t)
         self._arrivals: list[Stream] = []
         self._too_much = math.inf  # the least total rate that the pipeline could not carry

@@ -83,10 +83,10 @@ def deliver(
     """
     if _is_isobaric(regulator):
         return at_aim(regulator, t, inlet, target, how)
-    trial, close = (how, _ROUGHLY * target) if how is Pass.ROUGH else (Pass.TRIAL, CLOSE_ENOUGH)
+    close = _ROUGHLY * target if how is Pass.ROUGH else CLOSE_ENOUGH
     target += CLOSE_ENOUGH  # so that no valve after it comes out reversed
     shots = Shots(
-        lambda aim: at_aim(regulator, t, inlet, aim, trial).pressure - target, TOO_LOW, close
+        lambda aim: at_aim(regulator, t, inlet, aim, how.trial).pressure - target, TOO_LOW, close
     )
     if is_near and (found := shots.near(present_aim(regulator, t), 1.0)):
         return at_aim(regulator, t, inlet, found[0], how)

@@ -12,7 +12,6 @@ from typing import Any
 
 import casadi
 
-from ..base import BOILING_BAND as BOILING_BAND
 from ..derivatives import symbolic_derivatives, taylor
 from .helmholtz import ORDERS, Reducing, pressure_enthalpy_entropy
 

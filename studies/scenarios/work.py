@@ -85,7 +85,9 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
         _, start = min(starts, key=lambda pair: math.dist(pair[0], place), default=((), None))
         with _ONE_AT_A_TIME:
             try:
-                result, start = _result(job.mode, base, changes, start or _start_at(base, origin))
+                if job.mode == "simulate":  # no other mode takes a start
+                    start = start or _start_at(base, origin)
+                result, start = _result(job.mode, base, changes, start)
                 starts += [(place, start)] if start else []
                 record = _record(number, result)
             except CaseError as error:

@@ -4,6 +4,7 @@ import casadi
 import numpy as np
 import pytest
 from co2chain.properties import Fluid
+from co2chain.properties.base import BOILING_BAND
 from co2chain.properties.derivatives import (
     Compiled,
     explicit_derivatives,
@@ -11,7 +12,6 @@ from co2chain.properties.derivatives import (
     taylor,
     triangle,
 )
-from co2chain.properties.pure.derivatives import BOILING_BAND
 from pytest import approx
 
 CO2 = Fluid()

@@ -132,9 +132,7 @@ class InjectionWellData(UnitData):
 
         def misfit(mean: float) -> float:
             guess(self.near_well.mean_pressure[t], mean)
-            return (
-                outlet.pressure + across(Pass.ROUGH if how is Pass.ROUGH else Pass.TRIAL)
-            ) / 2 - mean
+            return (outlet.pressure + across(how.trial)) / 2 - mean
 
         if self.component("halfway") is not None:
             low = high = outlet.pressure
