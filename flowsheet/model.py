@@ -74,6 +74,12 @@ class Flowsheet:
         return any(well.may_close for well in self.wells)
 
     @property
+    def has_several_roots(self) -> bool:
+        """Whether more than one rate, speed of a rotor or split among the wells may balance."""
+        takes_freely = self.divides and any(well.has_free_rate for well in self.wells)
+        return takes_freely or not self.network.has_rate or any(u.rotors for u in self.path)
+
+    @property
     def pipes(self) -> list[Any]:
         """The units with a pipeline or with tubing."""
         return [unit for unit in self.units.values() if unit.pipe is not None]
@@ -190,13 +196,13 @@ class Snapshot:
     """The values of a flowsheet's variables and meshes, and its closed wells, to return to."""
 
     def __init__(self, sheet: Flowsheet) -> None:
-        self.sheet, self._closed, self._parts = sheet, sheet.closed, sheet.solver.inventory
+        self.sheet, self.closed, self._parts = sheet, sheet.closed, sheet.solver.inventory
         self._memory = sheet.fluid.fluid_model.memory
         self._variables = [variable.value for variable in self._parts.variables]
         self._parameters = [parameter.value for parameter in self._parts.parameters]
 
     def restore(self) -> None:
-        self.sheet.close_only(self._closed)
+        self.sheet.close_only(self.closed)
         self.sheet.fluid.fluid_model.memory = self._memory
         for variable, number in zip(self._parts.variables, self._variables, strict=True):
             variable.set_value(number, skip_validation=True)

@@ -23,8 +23,8 @@ _SQUARE = {"max_iter": 60}
 _MOST_LAYINGS = 3
 
 
-def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) -> None:
-    """Solve from the present values. Raises NoSolution unless the answer is physical."""
+def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) -> bool:
+    """Solve from the present values, and say if they moved. Raises NoSolution unless physical."""
     outcome = (solver or sheet.solver).solve(sheet.model, **settings)
     if not check_optimal_termination(outcome):
         if near := next(filter(None, sheet.near_failures.values()), None):
@@ -37,6 +37,7 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
         sheet.check_rotors(t)
         for unit in sheet.open_units(t):
             unit.check(t)
+    return outcome.solver.iterations > 0
 
 
 def lay_meshes(sheet: Flowsheet) -> None:
@@ -47,22 +48,23 @@ def lay_meshes(sheet: Flowsheet) -> None:
                 part.lay_mesh(t)
 
 
-def solves_directly(sheet: Flowsheet, is_hasty: bool = False) -> bool:
+def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = False) -> bool:
     """Solve from the inputs alone, by one rough pass and Newton's method, and lay the meshes.
 
     False leaves it to shooting to find the solution, or the reason why there is none. If it
     `is_hasty`, a pass that cannot get through counts as that reason, and raises NoSolution.
+    `is_near` says that the present values serve in place of the pass.
     """
     sheet.near_failures.clear()
     is_through = False
     try:
-        for t in sheet.time:
+        for t in () if is_near else sheet.time:
             first_pass(sheet, t)
         is_through = True
         with _forward_flows(sheet):
-            run(sheet, options=_DIRECT)
-            lay_meshes(sheet)
-            run(sheet, options=_DIRECT)
+            if run(sheet, options=_DIRECT) or not is_near:
+                lay_meshes(sheet)
+                run(sheet, options=_DIRECT)
         if closings_hold(sheet) and is_stable(sheet, sheet.solver):
             return True
         LOG.debug("The solution is unstable, or it is in doubt whether a well flows.")
@@ -113,8 +115,21 @@ def solved(sheet: Flowsheet) -> Flowsheet:
     return sheet if solves_directly(sheet) else finish(shoot(sheet))
 
 
+def mesh_as_simulated(sheet: Flowsheet) -> None:
+    """Give a solution the meshes that a simulation of its inputs would lay. Raises NoSolution.
+
+    Among several roots, only a start from the inputs tells which that is.
+    """
+    for t in () if sheet.has_several_roots else sheet.time:
+        for part in sheet.meshed(t):
+            part.spread_mesh(t)
+    if sheet.has_several_roots or not solves_directly(sheet, is_near=True):
+        solved(sheet)
+    settle(sheet)
+
+
 def settle(
-    sheet: Flowsheet, solve: Callable[[], None] | None = None, solver: IpoptSolver | None = None
+    sheet: Flowsheet, solve: Callable[[], Any] | None = None, solver: IpoptSolver | None = None
 ) -> float:
     """A solution's mesh error, after laying its meshes again while that is needed and helps."""
     solve = solve or partial(run, sheet, options=_DIRECT)

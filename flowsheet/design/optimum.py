@@ -14,7 +14,7 @@ from ..case.objectives import amount, describe
 from ..errors import CaseError
 from ..inputs.quantities import step_of
 from ..life.highest_rate import require_bounded
-from ..model import Flowsheet
+from ..model import Flowsheet, Snapshot
 from ..models import Models
 from ..optimizer.conflict import diagnose
 from ..optimizer.problem import Problem
@@ -22,7 +22,7 @@ from ..optimizer.starts import Attempt, attempts, from_most_room
 from ..simulation import Solution, resimulate, simulate
 from . import sizing
 from .objectives import reached
-from .posing import design_of, pose
+from .posing import Start, design_of, pose
 from .search import is_exhaustive, search_choices
 
 _SAME_OPTIMUM = 1e-3
@@ -46,8 +46,8 @@ class Candidate(NamedTuple):
 def optimize(given: Case, hold: Mapping[str, float], models: Models) -> Solution:
     """The simulation of the best design, at which other objectives reach the levels held."""
     case, bounds, choices = design_space(given)
-    as_given = _as_given(given, models)
-    best, tried = _best_candidate(case, bounds, choices, hold, models)
+    as_given, start = _as_given(given, models)
+    best, tried = _best_candidate(case, bounds, choices, hold, models, start)
     problem, short, rate = best.problem, best.attempts[0].short, network_of(case).rate_key
     if not problem.is_posed or (short and choices):  # its model is taken, or it had few starts
         problem = pose(best.case, bounds, hold, models)
@@ -110,16 +110,15 @@ def _best_candidate(
     choices: dict[str, Sequence[float]],
     hold: Mapping[str, float],
     models: Models,
+    start: Start | None,
 ) -> tuple[Candidate, list[dict[str, Any]]]:
     best: Candidate | None = None
     tried: list[dict[str, Any]] = []
     failures: list[Exception] = []
-    # The last design, from which the next is not far, and the limits that it could not meet.
-    start: list[tuple[Any, float]] = []
-    unmet: list[str] = []
+    unmet: list[str] = []  # by the last design, from which the next is not far
 
     def score(choice: dict[str, float]) -> tuple[float, float]:
-        nonlocal best
+        nonlocal best, start
         try:
             chosen = case.updated({key: as_written(case, key, x) for key, x in choice.items()})
             problem = pose(with_inputs_for(chosen, bounds), bounds, hold, models, start=start)
@@ -130,7 +129,8 @@ def _best_candidate(
             failures.append(failure)
             tried.append({"design": choice, "objective": None, "failure": str(failure)})
             return math.inf, math.inf
-        start[:] = [(x, x.value) for key in problem.bounds for x in problem.sheet.variables(key)]
+        free = (x for key in problem.bounds for x in problem.sheet.variables(key))
+        start = Start(found[0].state, [(x, x.value) for x in free])
         designed = with_design(problem.sheet.case, design_of(problem)) if choice else chosen
         candidate, (short, goal, _) = Candidate(choice, problem, found, designed), found[0]
         unmet[:] = short
@@ -146,18 +146,18 @@ def _best_candidate(
     return best, tried
 
 
-def _as_given(given: Case, models: Models) -> tuple[float, list[str]] | None:
-    """The objective's value without optimizing, and the limits that are then violated."""
+def _as_given(given: Case, models: Models) -> tuple[tuple[Any, Any], Start | None]:
+    """The objective's value without optimizing with the limits then violated, and that solution."""
     try:
         sheet, result = sizing.simulate(given, models)
         violated = [limit["name"] for limit in result["limits"] if not limit["satisfied"]]
-        return reached(sheet, given.optimize.objective), violated
+        return (reached(sheet, given.optimize.objective), violated), Start(Snapshot(sheet))
     except (NoSolution, ZeroDivisionError):
-        return None
+        return (None, None), None
 
 
 def _objective(given: Case, sheet: Flowsheet, as_given: Any) -> dict[str, Any]:
-    best, (before, violated) = reached(sheet, given.optimize.objective), as_given or (None, None)
+    best, (before, violated) = reached(sheet, given.optimize.objective), as_given
     return {
         "name": given.optimize.objective,
         "value": best,

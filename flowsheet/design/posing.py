@@ -1,7 +1,7 @@
 """A case's optimization over its continuous keys, as a Problem."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from pyomo.environ import Block, Constraint
 
@@ -14,12 +14,20 @@ from ..case.objectives import describe
 from ..errors import CaseError
 from ..life.ends import fills_as_given, tanks_of, times_until_full
 from ..limits.constraints import require_placed
-from ..models import Models
+from ..model import Snapshot
+from ..models import Models, reset
 from ..optimizer.problem import Problem
 from ..optimizer.starts import initialize_within
 from ..performance import weighted_energy
 from . import sizing
 from .objectives import expression
+
+
+class Start(NamedTuple):
+    """A solution of a like case, and values for free variables in place of this case's."""
+
+    solution: Snapshot
+    design: Sequence[tuple[Any, float]] = ()
 
 
 def pose(
@@ -28,12 +36,11 @@ def pose(
     hold: Mapping[str, float],
     models: Models,
     refinement: int = 1,
-    start: Iterable[tuple[Any, float]] = (),
+    start: Start | None = None,
 ) -> Problem:
     """Initialized at the first point from which the network can flow.
 
-    `hold` has the levels that other objectives must reach. `start` has values for free variables,
-    in place of the case's.
+    `hold` has the levels that other objectives must reach.
     """
     network = network_of(case)
     if "rate" in hold and network.rate_key in bounds:
@@ -49,9 +56,13 @@ def pose(
     for key in bounds:
         if key not in sheet.inputs:
             raise CaseError(f'optimize.free."{key}" has no effect in this case: remove it')
-    for variable, number in (pair for pair in start if pair[0].model() is sheet.model):
-        variable.set_value(number)
-    initialize_within(sheet, bounds, case.optimize.seed)
+    is_near = False
+    if start and start.solution.sheet is sheet:
+        if is_near := not start.solution.closed:  # only a first pass tells which wells flow
+            reset(start.solution, case)
+        for variable, number in start.design:
+            variable.set_value(number)
+    initialize_within(sheet, bounds, case.optimize.seed, is_near=is_near)
     problem = Problem(sheet, bounds, steady=[key for key in bounds if _is_tied(case, key)])
     sense = describe(case).sense
     # Many settings give the highest rate, and pumping only to choke costs what heating does.

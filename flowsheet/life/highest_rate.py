@@ -74,7 +74,7 @@ def _period(
     filling.begin(end - start)
     problem.aim(problem.sheet.rate(0.0), -1)
     problem.sheet.set_time(0.0, (start + end) / 2)
-    if filling.may_fill() and (reason := _filled_within(problem, filling)):
+    if (tank := filling.next_full()) and (reason := _filled_within(problem, filling, tank)):
         return reason, {}
     problem.sheet.set_time(0.0, end)
     before = Snapshot(problem.sheet)
@@ -119,11 +119,16 @@ def _dead(problem: Problem) -> set[str]:
     return {well.name for well in problem.sheet.wells if well.dead}
 
 
-def _filled_within(problem: Problem, filling: "_Filling") -> str | None:
+def _filled_within(problem: Problem, filling: "_Filling", tank: Tank) -> str | None:
     """Why the life ends before the period does. If it goes on, nothing has moved."""
     before, period = Snapshot(problem.sheet), filling.period()
+    filling.release()
+    tank.block.co2_stored[0.0].fix(tank.most)
     with suppress(NoSolution):
-        reason = _last_point(problem, filling)
+        reason = tank.reason
+        if _step(problem, filling) or _dying(problem):  # the limits end the life sooner
+            before.restore()
+            reason = _last_point(problem, filling)
         if filling.period() < period * (1 - 1e-6):
             return reason
     before.restore()
@@ -159,13 +164,15 @@ class _Filling:
     def period(self) -> float:
         return self.block.span.value
 
-    def may_fill(self) -> bool:
-        """Whether a tank would at its present inflow. Far beyond that, the solver strays."""
-        block = self.block
-        return any(
-            value(block.stored_before[i] + block.span * block.inflow_before[i]) > tank.most
+    def next_full(self) -> Tank | None:
+        """The first that its present inflow would fill. Far beyond that, the solver strays."""
+        block, period = self.block, self.period()
+        overflows = [
+            value(period * block.inflow_before[i]) / max(tank.most - block.stored_before[i](), 1)
             for i, tank in enumerate(self.tanks)
-        )
+        ]
+        most = max(overflows, default=0)
+        return self.tanks[overflows.index(most)] if most > 1 else None
 
     def release(self) -> None:
         """Go back to the period's start, and let it end wherever the tanks have room."""

@@ -14,7 +14,7 @@ from ..limits.catalog import TOLERANCE, limit_named
 from ..limits.constraints import worst
 from ..mesh_error import disagreement, stream_table
 from ..model import Flowsheet, Snapshot
-from ..solving import run, settle, solved
+from ..solving import mesh_as_simulated, run
 from .relaxation import Relaxation, free_set_points
 from .validity import Validity
 
@@ -248,7 +248,7 @@ class Problem:
             before = Snapshot(self.sheet)
             try:
                 with self.sheet.as_simulated():
-                    settle(solved(self.sheet))
+                    mesh_as_simulated(self.sheet)
                 laid_for = stream_table(self.sheet)
                 self._settle()
             except NoSolution:

@@ -12,7 +12,7 @@ from ...units.errors import NoSolution
 from ..case.design_variables import Bounds
 from ..limits.catalog import limit_named
 from ..model import Flowsheet, Snapshot
-from ..solving import initialize
+from ..solving import initialize, solves_directly
 from .problem import Problem
 
 _SPARE_STARTS = 4  # tried before limits are called unreachable
@@ -48,12 +48,17 @@ def _move(sheet: Flowsheet, point: Mapping[str, float], share: float = 1.0) -> N
 
 
 def initialize_within(
-    sheet: Flowsheet, bounds: Bounds, seed: int, draws: int = _MOST_DRAWS
+    sheet: Flowsheet, bounds: Bounds, seed: int, draws: int = _MOST_DRAWS, is_near: bool = False
 ) -> None:
-    """At the present inputs, or else at any others within the bounds."""
+    """At the present inputs, or else at any others within the bounds.
+
+    `is_near` says that the present values solve a case much like this one.
+    """
     for key, (low, high) in bounds.items():
         for variable in sheet.variables(key):
             variable.set_value(min(max(variable.value, low), high))
+    if is_near and solves_directly(sheet, is_near=True):
+        return
     corners = (dict(zip(bounds, ends, strict=True)) for ends in product(*bounds.values()))
     points = chain(islice(starting_points(bounds, seed), draws // 2), corners)
     failure, others = None, list(islice(points, draws if bounds else 0))
@@ -74,7 +79,8 @@ def _other_sides(problem: Problem) -> Iterator[dict[str, float]]:
     """Starts that put a set temperature across saturation, which no descent can cross."""
     sheet, bounds, t = problem.sheet, problem.bounds, problem.sheet.time.first()
     key_of = {id(variable): key for key in bounds for variable in sheet.variables(key, t)}
-    dew = sheet.fluid.dew_temperature.number
+    dew, fluid = sheet.fluid.dew_temperature.number, sheet.fluid.fluid_model
+    critical = fluid.critical_pressure, fluid.critical_temperature
     for exchanger in (unit.exchangers[-1] for unit in sheet.path if unit.exchangers):
         held = exchanger.properties_out[t].pressure, exchanger.outlet_temperature[t]
         before = [exchanger.properties_in[t].pressure.value, held[1].value]
@@ -83,7 +89,7 @@ def _other_sides(problem: Problem) -> Iterator[dict[str, float]]:
             if key := key_of.get(id(held[i])):
                 after[i] = point[key] = bounds[key][int(end)]
         crosses = is_vapor != (after[1] > dew(after[0]))
-        if crosses and min(before[0], after[0]) < sheet.fluid.fluid.critical_pressure:
+        if crosses and all(np.minimum(before, after) < critical):
             yield point
 
 

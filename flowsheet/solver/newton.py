@@ -25,16 +25,18 @@ class Root(NamedTuple):
     solve: Callable[[Vector], Vector] | None = None
 
 
+def jacobian_at(problem: ScaledProblem, point: Vector) -> Any:
+    rows, columns = problem.jacobianstructure()
+    starts = np.searchsorted(rows, np.arange(len(problem.kept) + 1))
+    return sparse.csr_array((problem.slopes(point), columns, starts), (len(starts) - 1, len(point)))
+
+
 def factorized(problem: ScaledProblem, point: Vector) -> Callable[[Vector], Vector]:
     """What solves J·step = change at a scaled point; for the least step, if there are many.
 
     Raises RuntimeError where J is singular.
     """
-    rows, columns = problem.jacobianstructure()
-    shape = len(problem.kept), len(point)
-    jacobian = sparse.csr_array(
-        (problem.slopes(point), columns, np.searchsorted(rows, np.arange(shape[0] + 1))), shape
-    )
+    shape = (jacobian := jacobian_at(problem, point)).shape
     if shape[0] == shape[1]:
         # Rows are the transpose's columns. Supernodes cost more than they save in so sparse a one.
         factors = splu(jacobian.T, relax=1, panel_size=1)

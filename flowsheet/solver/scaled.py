@@ -72,6 +72,13 @@ class ScaledProblem:
         self._program.move_to(point * self.magnitudes)
         return (self._program.jacobian() * self._slope_scales)[self._in_kept]
 
+    def objective_slopes(self, point: Vector) -> Vector:
+        self._program.move_to(point * self.magnitudes)
+        slopes = (self._program.jacobian() * self._slope_scales)[self._in_objective]
+        gradient = np.zeros(len(point))
+        gradient[self._program.gradients.columns[self._in_objective]] = slopes
+        return gradient
+
     def _at(self, point: Vector, evaluate: Callable[[], Vector]) -> Vector:
         """`evaluate` at a scaled point. A state out of range makes Ipopt shorten its step."""
         if self.interruption:
@@ -94,10 +101,7 @@ class ScaledProblem:
         return self._at(point, lambda: self.bodies(point))
 
     def gradient(self, point: Vector) -> Vector:
-        slopes = self._at(point, self._program.jacobian) * self._slope_scales
-        gradient = np.zeros(len(point))
-        gradient[self._program.gradients.columns[self._in_objective]] = slopes[self._in_objective]
-        return gradient
+        return self._at(point, lambda: self.objective_slopes(point))
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
         return self._structure

@@ -13,6 +13,7 @@ from .options import ipopt_options
 from .program import Program
 from .scaled import EVALUATION_ERRORS, ScaledProblem
 from .scaling import Scaling, completed, was_too_lax
+from .vertex import followed
 
 _CONDITIONS = {
     0: TerminationCondition.optimal,
@@ -99,7 +100,7 @@ class Task:
         for _ in range(_MAX_RUNS):
             settings = ipopt_options(options, tee=tee, warm=duals is not None)
             outcome = None if tee else self._by_newton(start, scaling, settings)
-            outcome = outcome or self._by_ipopt(start, scaling, settings, duals)
+            outcome = outcome or self._optimized(start, scaling, settings, duals)
             if outcome.duals is None or outcome.point is None:
                 return outcome
             start, duals, used = outcome.point, None, scaling
@@ -171,42 +172,52 @@ class Task:
         point = np.clip(root.point * scale, self._lower, self._upper)
         return Outcome(TerminationCondition.optimal, "Newton's method converged.", point, duals)
 
-    def _by_ipopt(
+    def _optimized(
         self, start: Vector, scaling: Scaling, settings: Mapping[str, Any], duals: Duals | None
     ) -> Outcome:
-        problem = ScaledProblem(self.program, scaling, self._sense, self._kept)
+        """By Ipopt, unless the optimum that `duals` belong to can be followed."""
+
+        def problem_of(rows: Any) -> ScaledProblem:
+            return ScaledProblem(self.program, scaling, self._sense, self._kept[rows])
+
+        kept, scale, weights = self._kept, scaling.magnitudes, scaling.weights[:-1]
+        bounds = self._lower / scale, self._upper / scale
+        ranges = (self._least * weights)[kept], (self._most * weights)[kept]
+        # What turns Ipopt's multipliers into duals.
+        goal = self._sense * scaling.weights[-1]
+        rows, lower, upper = (x / goal for x in (-weights, 1 / scale, -1 / scale))
+        guess = [(duals[0] / rows)[kept], duals[1] / lower, duals[2] / upper] if duals else []
+
+        def optimum(message: str, point: Vector, *multipliers: Vector) -> Outcome:
+            of_rows = np.zeros(len(weights))
+            of_rows[kept] = multipliers[0]
+            found = of_rows * rows, multipliers[1] * lower, multipliers[2] * upper
+            # Undoing the scaling can round a value to just beyond its bound.
+            point = np.clip(point * scale, self._lower, self._upper)
+            return Outcome(TerminationCondition.optimal, message, point, found)
+
+        if guess and (
+            vertex := followed(problem_of, start / scale, bounds, ranges, guess[0], settings)
+        ):
+            self.iterations += vertex[2]
+            return optimum("The same constraints bind.", *vertex[:2], *np.zeros((2, len(start))))
+
+        problem = problem_of(slice(None))
+        ipopt = cyipopt.Problem(len(start), len(kept), problem, *bounds, *ranges)
         settings = {**settings, "max_iter": settings["max_iter"] - self.iterations}
-        kept, scale, weights = problem.kept, scaling.magnitudes, scaling.weights[:-1]
-        ipopt = cyipopt.Problem(
-            len(start),
-            len(kept),
-            problem,
-            self._lower / scale,
-            self._upper / scale,
-            (self._least * weights)[kept],
-            (self._most * weights)[kept],
-        )
         for name, setting in settings.items():
             ipopt.add_option(name, setting)
-
-        # What turns Ipopt's multipliers into duals.
-        rows, lower, upper = (x / problem.weights[-1] for x in (-weights, 1 / scale, -1 / scale))
-        guess = [(duals[0] / rows)[kept], duals[1] / lower, duals[2] / upper] if duals else []
         with problem.interruptible():
             point, info = ipopt.solve(start / scale, *guess)
         self.iterations += problem.iterations
 
         condition = _CONDITIONS.get(info["status"], TerminationCondition.error)
         message = info["status_msg"].decode()
-        if condition != TerminationCondition.optimal:
-            if condition != TerminationCondition.invalidProblem:
-                message += self._diagnosis(point * scale, weights, scale)
-            return Outcome(condition, message)
-        multipliers = np.zeros(len(weights))
-        multipliers[kept] = info["mult_g"]
-        duals = multipliers * rows, info["mult_x_L"] * lower, info["mult_x_U"] * upper
-        # Undoing the scaling can round a value to just beyond its bound.
-        return Outcome(condition, message, np.clip(point * scale, self._lower, self._upper), duals)
+        if condition == TerminationCondition.optimal:
+            return optimum(message, point, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
+        if condition != TerminationCondition.invalidProblem:
+            message += self._diagnosis(point * scale, weights, scale)
+        return Outcome(condition, message)
 
     def _diagnosis(self, point: Vector, weights: Vector, magnitudes: Vector) -> str:
         """What was wrong where Ipopt gave up."""

@@ -356,6 +356,16 @@ class DuctData(InlineUnitData):
         if t not in self.resting_times:
             meshing.lay_along_solution(self, t)
 
+    def spread_mesh(self, t: float) -> None:
+        """Carry the present profile to an even mesh."""
+        spans = list(enumerate(self.mesh.spans))
+        profiles = [
+            self.mesh.polynomials(t, i, self.present_states(t, nodes)) for i, nodes in spans
+        ]
+        self.mesh.spread(t)
+        for i, nodes in spans:
+            self.guess_states(t, nodes, *profiles[i](self.mesh.positions(t)[nodes]))
+
     def samples(self, t: float) -> list[Sample]:
         return [meshing.sample(t, index, flow) for index, flow in enumerate(flows_of(self, t))]
 

@@ -66,6 +66,11 @@ class Zone(ScalarBlock):
         for n, pressure in enumerate(np.sqrt(squares).tolist()):
             guess(self.pressure[t, n], pressure)
 
+    def spread(self, t: float, squares: Callable[[Array], Array]) -> None:
+        """Guess a profile of p² on an even mesh."""
+        self.mesh.spread(t)
+        self.guess_squares(t, squares(self.mesh.positions(t)))
+
 
 class RadialFlowData(IsenthalpicUnitData):
     """Zones of rock in series. Density and viscosity vary along the isenthalp.
@@ -156,8 +161,7 @@ class RadialFlowData(IsenthalpicUnitData):
             if how is Pass.EXACT:
                 self._lay(t, zone, resistance, squares)
             elif how is Pass.ROUGH:
-                zone.mesh.spread(t)
-                zone.guess_squares(t, squares(zone.mesh.positions(t)))
+                zone.spread(t, squares)
             pressure = math.sqrt(squares(1.0))
         if how is not Pass.TRIAL:
             outlet.write_to(self.properties_out[t])
@@ -208,6 +212,11 @@ class RadialFlowData(IsenthalpicUnitData):
         """Along the present profile."""
         for zone, resistance in self._present(t):
             self._lay(t, zone, resistance, zone.squares(t))
+
+    def spread_mesh(self, t: float) -> None:
+        """Carry the present profile to an even mesh."""
+        for zone in self.zones():
+            zone.spread(t, zone.squares(t))
 
     def samples(self, t: float) -> list[Sample]:
         return [self._sample(t, *pair) for pair in self._present(t)]
