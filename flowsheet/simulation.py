@@ -30,7 +30,7 @@ def simulate(case: Case, models: Models | None = None) -> Solution:
 
     def on_meshes(refinement: int) -> Flowsheet:
         if case.life and case.life.rate == "highest":
-            life = plan_highest(case, refinement)
+            life = plan_highest(case, kept, refinement)
         elif refinement > 1:
             life = lives[1]
         else:

@@ -9,6 +9,7 @@ from pyomo.environ import check_optimal_termination
 
 from ..properties.errors import PropertyError
 from ..units.errors import NoSolution
+from ..units.numerics.lockstep import in_lockstep
 from ..units.stream import located
 from .initialization.first_pass import closings_hold, first_pass
 from .initialization.start import LOG, shoot
@@ -43,9 +44,8 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
 def lay_meshes(sheet: Flowsheet) -> None:
     """Move the nodes to where the present profiles bend. Raises NoSolution."""
     with located("between two nodes of a mesh"):
-        for t in sheet.time:
-            for part in sheet.meshed(t):
-                part.lay_mesh(t)
+        layings = (each for t in sheet.time for part in sheet.meshed(t) for each in part.layings(t))
+        in_lockstep(sheet.fluid.fluid_model, layings)
 
 
 def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = False) -> bool:

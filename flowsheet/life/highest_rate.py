@@ -8,12 +8,12 @@ from pyomo.environ import ConstraintList, Param, Var, value
 from ...properties.constants import YEAR
 from ...properties.scaling import set_magnitude
 from ...units.errors import NoSolution
-from ..assembly import assemble
 from ..case.case import Case, given_value, regular_times, schedules
 from ..case.design_variables import LEAST_RATE, MOST_RATE, rate_bounds
 from ..case.moments import first_point
 from ..errors import CaseError
 from ..model import Flowsheet, Snapshot
+from ..models import Models
 from ..optimizer.conflict import diagnose
 from ..optimizer.problem import Problem
 from ..optimizer.starts import attempts, initialize_within
@@ -29,9 +29,9 @@ def require_bounded(problem: Problem) -> None:
         )
 
 
-def plan_highest(case: Case, refinement: int = 1) -> Plan:
+def plan_highest(case: Case, models: Models, refinement: int = 1) -> Plan:
     """Step through the life. Each step finds its rate and the mass stored by then together."""
-    sheet = assemble(first_point(case), refinement=refinement)
+    sheet = models.sheet(first_point(case), refinement=refinement)
     rate, bounds = sheet.rate(0.0), {sheet.network.rate_key: rate_bounds(sheet.case)}
     initialize_within(sheet, bounds, case.optimize.seed)
     problem = Problem(sheet, bounds)
@@ -42,6 +42,7 @@ def plan_highest(case: Case, refinement: int = 1) -> Plan:
     require_bounded(problem)
     times, rates = [0.0], [rate.value]
     filling = _Filling(problem.block, tanks_of(sheet, case))
+    sheet.study.callback(filling.unbound)
     sheet.solver.relist()
 
     closings: dict[str, float] = {}
@@ -158,8 +159,12 @@ class _Filling:
         self.block.span.fix(period)
         for i, (stored, inflow) in enumerate(zip(self.stored, self._inflows, strict=True)):
             self.block.stored_before[i], self.block.inflow_before[i] = stored.value, inflow.value
-            stored.bounds = None, None
             stored.unfix()
+        self.unbound()
+
+    def unbound(self) -> None:
+        for stored in self.stored:
+            stored.bounds = None, None
 
     def period(self) -> float:
         return self.block.span.value

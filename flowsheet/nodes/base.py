@@ -162,7 +162,7 @@ class Unit:
 
     @property
     def meshed(self) -> list[Any]:
-        """Its blocks that have `lay_mesh` and `samples`."""
+        """Its blocks that have `layings`, `spread_mesh` and `samples`."""
         return [] if self.pipe is None else [self.pipe]
 
     def check_direction(self, t: float) -> None:

@@ -13,6 +13,8 @@ from idaes.core.util.misc import add_object_reference
 from numpy.typing import NDArray
 from pyomo.environ import Param, RangeSet, Set
 
+from .lockstep import NeedsStates
+
 Array = NDArray[np.float64]
 
 # Each segment has an inner node at a third of its length. These weights on the values at its
@@ -160,11 +162,11 @@ class Mesh:
     def place(
         self,
         t: float,
-        slopes: Callable[[Array], Array],
+        slopes: Callable[[Array], NeedsStates[Array]],
         relaxation: Sequence[float] = (0.0,),
         span: int = 0,
         pins: Sequence[float] = (),
-    ) -> Array:
+    ) -> NeedsStates[Array]:
         """Move a span's edges so that all its segments err alike, and return its nodes' positions.
 
         `slopes` gives a row for each position, with each equation's slope over its tolerance.
@@ -176,7 +178,8 @@ class Mesh:
         count, fixed = len(self._edges_of[span]) - 1, [start, *sorted(pins), end]
         edges = np.linspace(start, end, count + 1)
         for _ in range(_PLACEMENT_ROUNDS):
-            f, widths = slopes(_with_inner_nodes(edges)), np.diff(edges)[:, None]
+            f = yield from slopes(_with_inner_nodes(edges))
+            widths = np.diff(edges)[:, None]
             misses = np.abs(f[:-1:2] - 1.5 * f[1::2] + 0.5 * f[2::2])
             errors = (widths * misses / (1 + widths * np.array(relaxation))).sum(axis=1)
             # Sharing with the neighbours leaves room for a phase boundary to move.

@@ -24,6 +24,7 @@ from ...properties.pure.flash import MIN_PRESSURE
 from ..base import InlineUnitData
 from ..errors import NoSolution
 from ..machine import Pump
+from ..numerics.lockstep import NeedsStates, in_lockstep
 from ..numerics.mesh import Mesh, Sample
 from ..stream import Stream, guess, unreachable
 from . import meshing, profile
@@ -343,18 +344,17 @@ class DuctData(InlineUnitData):
 
     def guess_outlet(self, t: float, inlet: Stream) -> Stream:
         trace = self.trace(t, inlet)
-        for index, span in enumerate(trace.spans):
-            meshing.lay(t, index, span.flow, span)
+        layings = (meshing.lay(t, index, span.flow, span) for index, span in enumerate(trace.spans))
+        in_lockstep(self.fluid.fluid_model, layings)
         for node, stream in trace.after_jumps.items():
             self.guess_states(t, [node], *np.array([stream[1:]]).T)
         for each in self.inline_devices:
             each.check(self, t)
         return trace.outlet
 
-    def lay_mesh(self, t: float) -> None:
-        """Along the present profile. A column at rest keeps an even one."""
-        if t not in self.resting_times:
-            meshing.lay_along_solution(self, t)
+    def layings(self, t: float) -> list[NeedsStates[None]]:
+        """Of each span's mesh along the present profile. A column at rest keeps an even one."""
+        return [] if t in self.resting_times else list(meshing.lay_along_solution(self, t))
 
     def spread_mesh(self, t: float) -> None:
         """Carry the present profile to an even mesh."""

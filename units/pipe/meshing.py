@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...properties.constants import GRAVITY
+from ..numerics.lockstep import NeedsStates
 from ..numerics.mesh import Array, Sample, defects
 from .route import Span
 from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
@@ -72,7 +73,7 @@ def _extremes(flow: SpanFlow, profile: Profile) -> Iterator[float]:
         yield float(x[np.where(is_dip, risk, np.inf).argmin()])
 
 
-def lay(t: float, index: int, flow: SpanFlow, profile: Profile) -> None:
+def lay(t: float, index: int, flow: SpanFlow, profile: Profile) -> NeedsStates[None]:
     """Lay one span's mesh along a profile, and make that the variables' guess."""
     duct, span, nodes = flow.duct, flow.span, flow.duct.mesh.spans[index]
     pins, tilt = _landmarks(duct, span), 1.0
@@ -82,14 +83,16 @@ def lay(t: float, index: int, flow: SpanFlow, profile: Profile) -> None:
         outline = line.at(sorted([span.start, *_inside(span, line.corners), span.end]))
         tilt = float(np.abs(np.diff(outline)).sum()) / (span.end - span.start)
 
-    def slopes(positions: Array) -> Array:
+    def slopes(positions: Array) -> NeedsStates[Array]:
         """Errors of 0.1 % of the mean pressure and of about 0.1 K count alike."""
         p, h, _ = profile(positions)
-        force, heat, _ = flow.slopes(p, h, duct.route.shapes(positions)[1], tilt)
+        table = yield p, h
+        force, heat, _ = flow.slopes(p, h, duct.route.shapes(positions)[1], tilt, table)
         mean_pressure = np.sum(p[1:] * np.diff(positions)) / (span.end - span.start)
         return np.column_stack([force / (1e-3 * mean_pressure), heat / (0.1 * HEAT_CAPACITY)])
 
-    x = duct.mesh.place(t, slopes, (0.0, flow.relaxation), index, pins[: len(nodes) // 2 - 1])
+    pins = pins[: len(nodes) // 2 - 1]
+    x = yield from duct.mesh.place(t, slopes, (0.0, flow.relaxation), index, pins)
     duct.guess_states(t, nodes, *profile(x)[:2])
 
 
@@ -100,9 +103,9 @@ def _at_nodes(t: float, index: int, flow: SpanFlow) -> Array:
     return np.array([*duct.present_states(t, nodes), *shapes])
 
 
-def lay_along_solution(duct: Any, t: float) -> None:
+def lay_along_solution(duct: Any, t: float) -> Iterator[NeedsStates[None]]:
     for index, flow in enumerate(flows_of(duct, t)):
-        lay(t, index, flow, duct.mesh.polynomials(t, index, _at_nodes(t, index, flow)[:3]))
+        yield lay(t, index, flow, duct.mesh.polynomials(t, index, _at_nodes(t, index, flow)[:3]))
 
 
 def sample(t: float, index: int, flow: SpanFlow) -> Sample:

@@ -18,6 +18,7 @@ from ...properties.scaling import set_magnitude
 from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
 from ..numerics.integration import Stopped, integrate
+from ..numerics.lockstep import NeedsStates, in_lockstep
 from ..numerics.mesh import Array, Mesh, Sample, defects
 from ..stream import Pass, Stream, guess, located, unreachable
 
@@ -159,7 +160,7 @@ class RadialFlowData(IsenthalpicUnitData):
         for zone, resistance in self._present(t):
             squares = (self._sketch if how is Pass.ROUGH else self._cross)(t, resistance, pressure)
             if how is Pass.EXACT:
-                self._lay(t, zone, resistance, squares)
+                in_lockstep(self.fluid.fluid_model, [self._lay(t, zone, resistance, squares)])
             elif how is Pass.ROUGH:
                 zone.spread(t, squares)
             pressure = math.sqrt(squares(1.0))
@@ -201,17 +202,17 @@ class RadialFlowData(IsenthalpicUnitData):
             ) from None
         return lambda positions: solution(positions)[0]
 
-    def _lay(self, t: float, zone: Any, resistance: Resistance, squares: Any) -> None:
-        def slopes(x: Array) -> Array:
-            along = squares(x)
-            return self._slopes(t, resistance, x, along)[:, None] / (2e-3 * along[0])
+    def _lay(self, t: float, zone: Any, resistance: Resistance, squares: Any) -> NeedsStates[None]:
+        def slopes(x: Array) -> NeedsStates[Array]:
+            table = yield self._states(t, along := squares(x))
+            return _slope_of_square(resistance, x, along, table)[:, None] / (2e-3 * along[0])
 
-        zone.guess_squares(t, squares(zone.mesh.place(t, slopes)))
+        positions = yield from zone.mesh.place(t, slopes)
+        zone.guess_squares(t, squares(positions))
 
-    def lay_mesh(self, t: float) -> None:
-        """Along the present profile."""
-        for zone, resistance in self._present(t):
-            self._lay(t, zone, resistance, zone.squares(t))
+    def layings(self, t: float) -> list[NeedsStates[None]]:
+        """Of each zone's mesh along the present profile."""
+        return [self._lay(t, zone, each, zone.squares(t)) for zone, each in self._present(t)]
 
     def spread_mesh(self, t: float) -> None:
         """Carry the present profile to an even mesh."""
