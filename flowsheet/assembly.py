@@ -1,6 +1,6 @@
 """A case as a flowsheet with no degrees of freedom, and another case's values in the same one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from . import released
@@ -18,7 +18,7 @@ from .performance import add_energies
 def assemble(case: Case, times: Sequence[float] | None = None, refinement: int = 1) -> Flowsheet:
     """With its inputs fixed, but not initialized. Raises CaseError."""
     sheet = Flowsheet(case, times or regular_times(case), refinement)
-    _set_inputs(sheet)
+    _set_inputs(sheet, sheet.time)
     join(sheet)
     add_energies(sheet)
     add_limits(sheet)
@@ -31,15 +31,15 @@ def assemble(case: Case, times: Sequence[float] | None = None, refinement: int =
     return sheet
 
 
-def _set_inputs(sheet: Flowsheet) -> None:
+def _set_inputs(sheet: Flowsheet, dates: Iterable[float]) -> None:
     sheet.model.case = sheet.case
+    for t, date in zip(sheet.time, dates, strict=True):
+        sheet.set_date(t, date)
     for unit in sheet.units.values():
-        for t in sheet.time:
+        for t, date in sheet.dates.items():
             for setting, variables in unit.inputs.items():
-                fix(variables, t, unit.node.value_at(setting, t))
+                fix(variables, t, unit.node.value_at(setting, date))
         unit.follow_inputs()
-    for t in sheet.time:
-        sheet.set_time(t, t)
 
 
 def fits(sheet: Flowsheet, case: Case) -> bool:
@@ -72,10 +72,13 @@ def _is_built_alike(unit: Any, built: Any) -> bool:
     return outline(unit) == outline(built) and (new == old or settings(new) == settings(old))
 
 
-def set_case(sheet: Flowsheet, case: Case) -> None:
-    """Give a flowsheet the inputs and limits of a case that `fits`. Raises CaseError."""
+def set_case(sheet: Flowsheet, case: Case, dates: Sequence[float] | None = None) -> None:
+    """Give a flowsheet the inputs and limits of a case that `fits`. Raises CaseError.
+
+    The `dates` are by default its time points.
+    """
     sheet.case, network = case, network_of(case)
     for unit in sheet.units.values():
         unit.node, unit.network = network.nodes[unit.name], network
-    _set_inputs(sheet)
+    _set_inputs(sheet, dates or sheet.time)
     set_bounds(sheet)

@@ -41,7 +41,8 @@ class Flowsheet:
         fs.smoothing.fix(SHARP)
         self.time = fs.time
         self.near_failures: dict[float, NoSolution | None] = {}
-        self.elapsed: dict[float, float] = {}
+        self.dates: dict[float, float] = {}  # the time in the life that each point stands for
+        fs.dates = self.dates
         self.added: dict[str, Any] = {}  # blocks that a user has put into the model
         self.switches: list[Any] = []
         self.readings: dict[Any, Any] = {}  # what results evaluate, once it has been recorded
@@ -110,11 +111,10 @@ class Flowsheet:
     def set_input(self, key: str, t: float, numbers: Any) -> None:
         fix(self.inputs[key], t, numbers)
 
-    def set_time(self, t: float, seconds: float) -> None:
-        """Let the point `t` stand for another time in the life."""
-        self.elapsed[t] = seconds
+    def set_date(self, t: float, seconds: float) -> None:
+        self.dates[t] = seconds
         for unit in self.units.values():
-            unit.set_time(t, seconds)
+            unit.set_date(t, seconds)
 
     @contextmanager
     def as_simulated(self) -> Iterator[None]:

@@ -1,10 +1,12 @@
 """Flowsheets that are built once for a structure, and serve every case that has it."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from .assembly import assemble, fits, set_case
-from .case.case import Case, regular_times
+from .case.case import Case, network_of, regular_times
 from .model import Flowsheet, Snapshot
+from .nodes.registry import registrations
 
 _MOST_MODELS = 4
 
@@ -19,22 +21,35 @@ class Models:
         return any(each.sheet is sheet for each in self._as_built)
 
     def sheet(
-        self, case: Case, times: Sequence[float] | None = None, refinement: int = 1
+        self, case: Case, dates: Sequence[float] | None = None, refinement: int = 1
     ) -> Flowsheet:
         """With the case's inputs, and otherwise as it was built. Raises CaseError."""
-        times = list(times or regular_times(case))
+        times = time_points(case, dates := dates or regular_times(case))
 
         def serves(sheet: Flowsheet) -> bool:
             return (list(sheet.time), sheet.refinement) == (times, refinement) and fits(sheet, case)
 
-        if found := next((each for each in self._as_built if serves(each.sheet)), None):
-            reset(found, case)
-        found = found or Snapshot(assemble(case, times, refinement))
+        kept = next((each for each in self._as_built if serves(each.sheet)), None)
+        found = kept or Snapshot(assemble(case, times, refinement))
+        if kept or times != dates:
+            reset(found, case, dates)
         self._as_built = [found, *(e for e in self._as_built if e is not found)][:_MOST_MODELS]
         return found.sheet
 
 
-def reset(values: Snapshot, case: Case) -> Flowsheet:
+def time_points(case: Case, dates: Sequence[float]) -> list[float]:
+    """A model's, for these dates. Lives that end within the same period share theirs.
+
+    The last stands at the next regular time, unless its equations could depend on that: those of a
+    user's own unit, or of a well at rest.
+    """
+    network, regular = network_of(case), regular_times(case)
+    last = regular[bisect_left(regular, dates[-1])]
+    is_exact = registrations(network) or network.metered.value_at("mass_flow", last) == 0
+    return [*dates[:-1], dates[-1] if is_exact else last]
+
+
+def reset(values: Snapshot, case: Case, dates: Sequence[float] | None = None) -> Flowsheet:
     """To these values and this case, so that nothing solved before changes a bit of the answer."""
     sheet = values.sheet
     sheet.study.close()
@@ -42,5 +57,5 @@ def reset(values: Snapshot, case: Case) -> Flowsheet:
     for well in sheet.wells:
         well.forget()
     values.restore()
-    set_case(sheet, case)
+    set_case(sheet, case, dates)
     return sheet

@@ -43,25 +43,25 @@ def add_energies(sheet: Flowsheet) -> None:
         fs.specific_energy[part, t] = parts[t][part]
 
 
-def durations(times: list[float], discount_rate: float = 0.0) -> dict[float, float]:
-    """The seconds that each time stands for when values are linear between them, discounted."""
-    weights = dict.fromkeys(times, 0.0)
+def durations(dates: Mapping[float, float], discount_rate: float = 0.0) -> dict[float, float]:
+    """The seconds that each time point counts for when values are linear between, discounted."""
+    weights = dict.fromkeys(dates, 0.0)
     points, shares = np.polynomial.legendre.leggauss(16)
     points, shares = (points + 1) / 2, shares / 2
-    for start, end in pairwise(times):
+    for (first, start), (second, end) in pairwise(dates.items()):
         worth = (
             shares
             * (end - start)
             / (1 + discount_rate) ** ((start + points * (end - start)) / YEAR)
         )
-        weights[start] += float(worth @ (1 - points))
-        weights[end] += float(worth @ points)
-    return weights if len(times) > 1 else {times[0]: 1.0}
+        weights[first] += float(worth @ (1 - points))
+        weights[second] += float(worth @ points)
+    return weights if len(dates) > 1 else dict.fromkeys(dates, 1.0)
 
 
 def mass_weighted(sheet: Flowsheet, quantity: Mapping[float, Any]) -> Any:
     """The mean over the life, by mass injected."""
-    seconds = durations(list(sheet.time))
+    seconds = durations(sheet.dates)
     masses = {t: seconds[t] * sheet.rate(t) for t in sheet.time}
     if len(masses) == 1 or not value(sum(masses.values())):
         masses = seconds
@@ -113,9 +113,10 @@ def levelised_cost(sheet: Flowsheet, installed: Mapping[Term, Any]) -> dict[str,
     capital = {item: sum(x for name, x in bought if name == item) for item in dict(bought)}
 
     if prices.lifetime:
-        seconds = {0.0: sum(durations([0.0, prices.lifetime], prices.discount_rate).values())}
+        ends = {date: date for date in (0.0, prices.lifetime)}
+        seconds = {0.0: sum(durations(ends, prices.discount_rate).values())}
     else:
-        seconds = durations(list(sheet.time), prices.discount_rate)
+        seconds = durations(sheet.dates, prices.discount_rate)
     heat_price = prices.heat_price
     if heat_price is None:
         heat_price = prices.electricity_price * heat_weight(case)

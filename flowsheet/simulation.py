@@ -10,7 +10,7 @@ from .initialization.start import shoot
 from .life.ends import Plan, fills_as_given, is_overfull, plan
 from .life.highest_rate import close_wells, plan_highest
 from .model import Flowsheet
-from .models import Models
+from .models import Models, time_points
 from .results.readout import read
 from .results.result import Result
 from .solving import converge, finish, run, settle, solved, solves_directly
@@ -38,7 +38,7 @@ def simulate(case: Case, models: Models | None = None) -> Solution:
             return sheet if is_solved else finish(sheet)
         lives[refinement], sheet = life, kept.sheet(case, life.times, refinement)
         close_wells(sheet, life.closings or {})
-        for t, rate in zip(life.times, life.rates or (), strict=False):
+        for t, rate in zip(sheet.time, life.rates or (), strict=False):
             sheet.rate(t).fix(rate)
         return solved(sheet)
 
@@ -66,12 +66,15 @@ def resimulate(sheet: Flowsheet) -> Solution | None:
 
     Raises NoSolution.
     """
-    if (times := list(sheet.time)) != regular_times(sheet.case):
+    case, life = sheet.case, Plan(times := list(sheet.time))
+    if case.life and fills_as_given(case):
+        life = plan(sheet, march=False)
+    if time_points(case, life.times) != times or not (life.reason or times == regular_times(case)):
         return None
     run(sheet, options={"max_iter": 15})
     if is_overfull(sheet) or not is_stable(sheet, sheet.solver) or settle(sheet) > 1:
         return None
-    return _solution(sheet, Plan(times))
+    return _solution(sheet, life)
 
 
 def _solution(sheet: Flowsheet, life: Plan, warnings: Sequence[str] = ()) -> Solution:

@@ -17,7 +17,7 @@ def expression(sheet: Flowsheet, name: str, block: Any = None) -> Any:
         peaks = performance.peak_powers(sheet)
         installed = peaks if block is None else _installed(sheet, block, peaks)
         return performance.levelised_cost(sheet, installed)["total"]
-    seconds = performance.durations(list(sheet.time))
+    seconds = performance.durations(sheet.dates)
     mass = sum(seconds[t] * sheet.rate(t) for t in sheet.time)
     return mass if name == "stored_mass" else mass / sum(seconds.values())
 

@@ -49,9 +49,8 @@ def pose(
     varied = (node.type for key in bounds for node, _ in network.followers.get(key, ()))
     fixed_filling = fills_as_given(case) and network.rate_key not in bounds
     fixed_filling = fixed_filling and "reservoir" not in varied
-    sheet = models.sheet(
-        case, times_until_full(case, models) if fixed_filling else None, refinement
-    )
+    dates = times_until_full(case, models) if fixed_filling else None
+    sheet = models.sheet(case, dates, refinement)
     require_placed(sheet)
     for key in bounds:
         if key not in sheet.inputs:
@@ -59,7 +58,7 @@ def pose(
     is_near = False
     if start and start.solution.sheet is sheet:
         if is_near := not start.solution.closed:  # only a first pass tells which wells flow
-            reset(start.solution, case)
+            reset(start.solution, case, dates)
         for variable, number in start.design:
             variable.set_value(number)
     initialize_within(sheet, bounds, case.optimize.seed, is_near=is_near)

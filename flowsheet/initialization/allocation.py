@@ -95,7 +95,7 @@ def _starting_wells(sheet: Flowsheet, t: float, total: float | None) -> list[_We
     known, wells = sheet.known_time(t), []
     for unit in sheet.wells if total != 0 else ():
         held = unit.block.component(unit.control)
-        if not unit.is_due(sheet.elapsed[t]) or (held is not None and held[t].value <= 0):
+        if not unit.is_due(sheet.dates[t]) or (held is not None and held[t].value <= 0):
             continue
         well = _Well(unit, _TYPICAL_FLUX * unit.flow_area, 0.0)
         if known is not None and unit.is_open(known) and unit.inflow(known).value > 0:

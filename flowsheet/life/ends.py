@@ -80,11 +80,9 @@ def fills_as_given(case: Case) -> bool:
 
 def _advance(sheet: Flowsheet, t: float, time: float, march: bool) -> None:
     """Guess what the point `t` has stored as if it lay at `time`, and with `march` all else."""
-    sheet.set_time(t, time)
+    sheet.set_date(t, time)
     if sheet.network.has_rate:
         sheet.rate(t).fix(sheet.network.metered.value_at("mass_flow", time))
-    for reservoir in sheet.reservoirs if t else ():
-        reservoir.block.period[t] = time - sheet.time.prev(t)
     if march or not fills_as_given(sheet.case):
         initialize_time(sheet, t)
     elif sheet.reservoirs:
@@ -142,7 +140,7 @@ def _end_of_period(
 
 
 def times_until_full(case: Case, models: Models) -> list[float]:
-    """The time points, at a given rate, if only a full reservoir ends the life."""
+    """The dates, at a given rate, if only a full reservoir ends the life."""
     if not (case.life and any(full_at(case, node) for node in network_of(case).reservoirs)):
         return regular_times(case)
     return plan(models.sheet(case), march=False).times

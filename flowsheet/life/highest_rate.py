@@ -74,15 +74,15 @@ def _period(
     """Move to the period's end, or as far as tanks allow. Returns why not, and what falls short."""
     filling.begin(end - start)
     problem.aim(problem.sheet.rate(0.0), -1)
-    problem.sheet.set_time(0.0, (start + end) / 2)
+    problem.sheet.set_date(0.0, (start + end) / 2)
     if (tank := filling.next_full()) and (reason := _filled_within(problem, filling, tank)):
         return reason, {}
-    problem.sheet.set_time(0.0, end)
+    problem.sheet.set_date(0.0, end)
     before = Snapshot(problem.sheet)
     if not (short := _step(problem, filling)) or not filling.tanks:
         return None, short
     before.restore()
-    problem.sheet.set_time(0.0, (start + end) / 2)
+    problem.sheet.set_date(0.0, (start + end) / 2)
     return _last_point(problem, filling), short
 
 

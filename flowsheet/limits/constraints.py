@@ -161,7 +161,7 @@ def _least(
         "satisfied": is_met,
         "applies": bool(found),
         "place": place,
-        "time": float(t),
+        "time": float(sheet.dates[t]),
     }
 
 

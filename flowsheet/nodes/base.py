@@ -5,6 +5,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
+from ...properties.constants import YEAR
 from ...units.errors import NoSolution
 from ...units.stream import SAME_PRESSURE, Pass, Stream, guess
 from ..inputs.fields import Schema, keys_of
@@ -129,8 +130,12 @@ class Unit:
     def follow_inputs(self) -> None:
         """Fix what follows from the inputs, once those are fixed."""
 
-    def set_time(self, t: float, seconds: float) -> None:
+    def set_date(self, t: float, seconds: float) -> None:
         """Let the point `t` stand for another time in the life."""
+
+    def years(self, t: float) -> float:
+        """Since the life began."""
+        return self.block.flowsheet().dates[t] / YEAR
 
     def state(self, place: str, t: float) -> Any:
         """The variables `flow_mass`, `pressure` and `enth_mass` at one of its `places`."""

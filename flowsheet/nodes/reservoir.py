@@ -133,6 +133,10 @@ class Reservoir(Unit):
             return [self.block.co2_stored[self.block.time.first()]]
         return super().variables(setting)
 
+    def set_date(self, t: float, seconds: float) -> None:
+        if t:
+            self.block.period[t] = seconds - self.block.time.prev(t)
+
     @property
     def places(self) -> list[str]:
         return []

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 from pydantic import StrictBool, StrictStr
 
-from ...properties.constants import YEAR
 from ...units.errors import NoSolution
 from ...units.pipe.route import Route
 from ...units.stream import Pass, Stream, guess
@@ -185,7 +184,7 @@ class Well(PipeUnit):
         for radius in () if self.node["skin_radius"] else self.variables("skin_radius"):
             radius.fix(completion.default_skin_radius(self.node))
 
-    def set_time(self, t: float, seconds: float) -> None:
+    def set_date(self, t: float, seconds: float) -> None:
         if self.has_tubing and self.pipe.component("elapsed") is not None:
             self.pipe.elapsed[t] = max(seconds - self.node["open_from"], 0)
 
@@ -365,7 +364,7 @@ class Well(PipeUnit):
         yield from super().warnings() if self.has_tubing else ()
         yield from completion.warnings(self.block)
         if self.dead:
-            years = ", ".join(f"{t / YEAR:.3g}" for t in sorted(self.dead))
+            years = ", ".join(f"{self.years(t):.3g}" for t in sorted(self.dead))
             yield (
                 f"Well {self.name} takes nothing{f' in year {years}' * (len(self.block.time) > 1)}"
                 ": it needs more pressure than it gets. It is taken as shut in, without backflow."

@@ -33,7 +33,7 @@ def water_along(sheet: Flowsheet) -> list[Entry]:
     """An entry for each probe and time. One beyond the water model's range has no `margin`."""
     fluid = sheet.fluid.fluid
     return [
-        {"part": part, "place": probe.place, "time": float(t), **_water(fluid, probe)}
+        {"part": part, "place": probe.place, "time": float(sheet.dates[t]), **_water(fluid, probe)}
         for t in (sheet.time if "H2O" in fluid.composition else ())
         for part, probe in _probes(sheet, t)
     ]

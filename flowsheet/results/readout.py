@@ -38,7 +38,8 @@ def read(sheet: Flowsheet) -> Result:
     _find_states(sheet)
     water = composition.water_along(sheet)
     points = [
-        _time_point(sheet, t, [margins[name][k] for name in stated]) | composition.read(water, t)
+        _time_point(sheet, t, [margins[name][k] for name in stated])
+        | composition.read(water, sheet.dates[t])
         for k, t in enumerate(sheet.time)
     ]
     data = {
@@ -175,7 +176,7 @@ def _columns(rows: list[Point]) -> dict[str, list[Any]]:
 def _lifetime(sheet: Flowsheet, points: list[Point]) -> Point:
     """The keys that a life adds, and those that it turns into lifetime figures."""
     by_time = dict(zip(sheet.time, points, strict=True))
-    seconds, end = performance.durations(list(sheet.time)), float(sheet.time.last())
+    seconds, end = performance.durations(sheet.dates), float(sheet.dates[sheet.time.last()])
     injected = sum(seconds[t] * point["mass_flow"] for t, point in by_time.items())
 
     def mean(part: str) -> float:
@@ -197,7 +198,7 @@ def _lifetime(sheet: Flowsheet, points: list[Point]) -> Point:
             "mean_mass_flow": injected / end,
             "peak_power": {part: max(point["power"][part] for point in points) for part in parts},
         },
-        "periods": [{"time": float(t)} | point for t, point in by_time.items()],
+        "periods": [{"time": float(sheet.dates[t])} | point for t, point in by_time.items()],
     }
 
 

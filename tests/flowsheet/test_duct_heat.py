@@ -118,7 +118,7 @@ def test_the_rock_responds_over_a_life():
     first, last = (period["streams"]["bottomhole"]["temperature"] for period in life["periods"])
     model = build_flowsheet(CASE)
     assert solve(model)["streams"]["bottomhole"]["temperature"] == approx(first)
-    model.flowsheet.set_time(0, 3100 * DAY - model.fs.well.injection_time.value)
+    model.flowsheet.set_date(0, 3100 * DAY - model.fs.well.injection_time.value)
     assert solve(model)["streams"]["bottomhole"]["temperature"] == approx(last)
     assert last < first - 0.5
 

@@ -428,6 +428,39 @@ def test_warm_start_needs_fewer_iterations():
     assert optima[1] == pytest.approx(optima[0])
 
 
+def corner():
+    """The most of x + w y in the lens that two circles share: at its tip while w is small."""
+    m = problem([0, 0])
+    m.weight, m.radius, m.cap = (pyo.Param(initialize=x, mutable=True) for x in (0.1, 2, 9))
+    m.dual, (x, y) = pyo.Suffix(direction=pyo.Suffix.IMPORT), m.x.values()
+    m.objective = pyo.Objective(expr=x + m.weight * y, sense=pyo.maximize)
+    m.c.add(x**2 + (y - 1) ** 2 <= m.radius**2)
+    m.c.add(m.radius**2 - x**2 - (y + 1) ** 2 >= 0)
+    m.c.add(x <= m.cap)
+    return m
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "optimum", "is_followed"),
+    [
+        ("radius", 2.5, [math.sqrt(5.25), 0], True),
+        ("weight", 1.0, [math.sqrt(2), math.sqrt(2) - 1], False),  # one circle lets go
+        ("cap", 1.2, [1.2, 0.6], False),  # another constraint takes over
+    ],
+)
+def test_a_vertex_is_followed_only_while_it_is_the_optimum(name, number, optimum, is_followed):
+    followed, afresh, solver = corner(), corner(), pyo.SolverFactory(SOLVER_NAME)
+    solve(followed, solver)
+    for m in (followed, afresh):
+        m.component(name).set_value(number)
+    message = solve(followed, solver, warm_start=True).message
+    assert (message == "The same constraints bind.") == is_followed
+    assert values(followed) == pytest.approx(optimum, abs=1e-6)
+    solve(afresh)
+    duals = [[m.dual[row] for row in m.c.values()] for m in (followed, afresh)]
+    assert duals[0] == pytest.approx(duals[1], abs=1e-6)
+
+
 # Failures
 
 

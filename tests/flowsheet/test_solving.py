@@ -2,9 +2,10 @@
 
 import logging
 
+import cyipopt
 import pytest
 import random_cases
-from co2chain.flowsheet import NoSolution, Simulator, load_case, models
+from co2chain.flowsheet import NoSolution, Simulator, load_case, models, solving
 from co2chain.flowsheet.assembly import assemble
 from co2chain.flowsheet.initialization.start import shoot
 from co2chain.flowsheet.mesh_error import disagreement, mesh_error, stream_table
@@ -108,3 +109,52 @@ def test_an_optimum_leaves_no_trace_in_the_model(made):
     simulator.start = None
     assert (simulator.solve().to_dict(), second) == (before, first)
     assert made == ["assemble", "_start_afresh"]
+
+
+def calls(monkeypatch, owner, name):
+    found, function = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: found.append(given) or function(*given))
+    return found
+
+
+def filling(rate):
+    """A life that fills the field in its last period."""
+    changes = {"life": {"duration": "14 yr", "periods": 2}, "source.mass_flow": rate}
+    return load_case(FIELD, changes | {"limits.max_bottomhole_pressure": None})
+
+
+def test_lives_that_end_in_the_same_period_share_a_model(made):
+    simulator = Simulator(filling("90 kg/s"))
+    first = simulator.solve()
+    simulator.set({"source.mass_flow": "95 kg/s"})
+    second = simulator.solve()
+    assert made == ["assemble", "_start_afresh"]
+    assert first["life"]["ended_early"]
+    assert second["life"]["duration"] == approx(first["life"]["duration"] * 90 / 95, rel=1e-6)
+    assert second["periods"][-1]["time"] == second["life"]["duration"]
+    assert second["life"]["co2_injected"] == approx(second["periods"][-1]["co2_stored"])
+    afresh = simulate(simulator.case)
+    assert second["specific_energy"] == approx(afresh["specific_energy"], rel=1e-4)
+    assert second["warnings"][0] == afresh["warnings"][0]
+
+
+@pytest.mark.parametrize("case", [FIELD, filling("90 kg/s")], ids=["steady", "ends early"])
+def test_an_optimum_is_not_solved_again_from_its_inputs(case, monkeypatch):
+    passes = calls(monkeypatch, solving, "first_pass")
+    result = optimize(case)
+    assert len(passes) == max(len(result.history), 1)  # those of the case as given
+    assert all(limit["satisfied"] for limit in simulate(result.case)["limits"])
+
+
+def test_the_highest_rate_of_a_life_takes_no_more_optimizing_than_its_first_time(monkeypatch):
+    runs = calls(monkeypatch, cyipopt, "Problem")
+
+    def count(changes):
+        runs.clear()
+        result = simulate(load_case("tight-gas-highest-rate", changes))
+        return result, sum(size > 1 for size, *_ in runs)  # the others only check an option
+
+    _, at_first = count({"life.duration": "1 day", "life.periods": 1})
+    result, in_all = count({"life.periods": 8})
+    assert "full" in result["life"]["end_reason"]
+    assert in_all == at_first <= 2

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
-from ....properties.constants import YEAR
 from ....units.pipe.balances import mach_number
 from ....units.pipe.route import Route
 from ....units.stream import Pass, Stream
@@ -111,7 +110,7 @@ class PipeUnit(Unit):
         """Each kind once, at the first time that it applies."""
         found: dict[Any, str] = {}
         for t in filter(self.is_open, self.pipe.time):
-            for kind, text in self._caveats(t, f" after {t / YEAR:.3g} years" if t else ""):
+            for kind, text in self._caveats(t, f" after {self.years(t):.3g} years" if t else ""):
                 found.setdefault(kind, text)
         yield from found.values()
 
