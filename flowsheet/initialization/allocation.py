@@ -216,7 +216,7 @@ class _Allocation:
         try:
             if is_rough:
                 inlet = manifold._replace(flow=well.rate)
-                well.need = well.unit.sketch(self._t, inlet, again=bool(well.tried))
+                well.need = well.unit.sketch(self._t, inlet, again=well.need > 0)
             else:
                 self._shoot(well, manifold)
         except NoSolution as failure:

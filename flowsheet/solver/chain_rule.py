@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .graph import Arrays, Indices, Vector, ranges
+from .graph import Arrays, Indices, Vector, grouped, ranges
 
 
 class _Level(NamedTuple):
@@ -54,9 +54,7 @@ class Gradients:
         self.variable = np.arange(self.size)
         edges = ranges(graph.first[moving], graph.arity[moving])
         edges = edges[level[graph.child[edges]] > 0]
-        edges = edges[np.argsort(level[graph.parent[edges]], kind="stable")]
-        groups = np.split(edges, np.flatnonzero(np.diff(level[graph.parent[edges]])) + 1)
-        self.levels = [self._level(group) for group in groups if group.size]
+        self.levels = [self._level(group) for group in grouped(edges, level[graph.parent[edges]])]
 
         self.entries = np.ones(len(self.variable))
         self._of_roots = ranges(self.start[roots], self.count[roots])

@@ -81,8 +81,7 @@ class Graph:
             parent, weight = np.arange(len(kind)).repeat(count), np.zeros(len(child))
             weight[kind[parent] == SUM] = self._weights
             depth = _depths(first, count, child)
-            order = np.argsort(depth[parent], kind="stable")
-            layers = np.split(order, np.flatnonzero(np.diff(depth[parent][order])) + 1)
+            layers = grouped(np.arange(len(child)), depth[parent])
             self._arrays = Arrays(kind, row, depth, first, count, child, parent, weight, layers)
         return self._arrays
 
@@ -224,6 +223,12 @@ def _depths(first: Indices, count: Indices, child: Indices) -> Indices:
         depth[waiting[is_ready]], is_done[waiting[is_ready]] = level, True
         waiting = waiting[~is_ready]
     return depth
+
+
+def grouped(items: Indices, keys: Indices) -> list[Indices]:
+    """The items of each key, by rising keys."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(items[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(items) else []
 
 
 def ranges(starts: Indices, counts: Indices) -> Indices:

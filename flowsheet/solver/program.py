@@ -11,7 +11,18 @@ from pyomo.common.errors import InvalidConstraintError
 from pyomo.environ import value
 
 from .chain_rule import Curvatures, Gradients, Terms
-from .graph import CONSTANT, PARAMETER, SUM, VARIABLE, Arrays, Graph, Indices, Vector, ranges
+from .graph import (
+    CONSTANT,
+    PARAMETER,
+    SUM,
+    VARIABLE,
+    Arrays,
+    Graph,
+    Indices,
+    Vector,
+    grouped,
+    ranges,
+)
 from .operations import Operation, curved_pairs
 
 
@@ -115,14 +126,11 @@ class Program:
     def _steps(self, graph: Graph, nodes: Indices, rank: Indices) -> list[_Sums | _Calls]:
         arrays = self._graph
         keys = rank[nodes] * (arrays.kind.max() + 1) + arrays.kind[nodes]
-        order = np.argsort(keys, kind="stable")
-        groups = np.split(nodes[order], np.flatnonzero(np.diff(keys[order])) + 1)
         return [
             _Sums(arrays, group)
             if (kind := arrays.kind[group[0]]) == SUM
             else _Calls(arrays, group, graph.operations[kind])
-            for group in groups
-            if group.size
+            for group in grouped(nodes, keys)
         ]
 
     @property
