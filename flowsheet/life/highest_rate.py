@@ -98,13 +98,16 @@ def close_wells(sheet: Flowsheet, closings: dict[str, float]) -> None:
         sheet.units[name].open_until = time
 
 
-def _step(problem: Problem, filling: "_Filling") -> dict[str, float]:
-    """Move to the highest rate at the period's end, or return what falls short."""
+def _step(problem: Problem, filling: "_Filling", is_hasty: bool = False) -> dict[str, float]:
+    """Move to the highest rate at the period's end, or return what falls short.
+
+    If it `is_hasty`, it only follows the last optimum.
+    """
     failed, dead = {"": 1.0}, _dead(problem)
     try:
         if problem.sheet.divides:  # wells may open or close
             initialize_within(problem.sheet, problem.bounds, 0)
-        if not problem.follows() and (short := attempts(problem)[0].short):
+        if not problem.follows() and (short := failed if is_hasty else attempts(problem)[0].short):
             return short
     except NoSolution:
         return failed
@@ -127,7 +130,7 @@ def _filled_within(problem: Problem, filling: "_Filling", tank: Tank) -> str | N
     tank.block.co2_stored[0.0].fix(tank.most)
     with suppress(NoSolution):
         reason = tank.reason
-        if _step(problem, filling) or _dying(problem):  # the limits end the life sooner
+        if _step(problem, filling, is_hasty=True) or _dying(problem):  # a limit comes first
             before.restore()
             reason = _last_point(problem, filling)
         if filling.period() < period * (1 - 1e-6):

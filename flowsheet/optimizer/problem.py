@@ -20,14 +20,13 @@ from .validity import Validity
 
 # The switches of pumps and heaters start out rounded, since optima often lie on their corners.
 _SMOOTHING = (1e-2, 1e-4, SHARP)
-_MAX_ITERATIONS = 150
+_MAX_ITERATIONS, _MAX_NEAR_ITERATIONS = 150, 50
 _SUFFIXES = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 _BARRIER = 1e-4
 _NEAR: dict[str, Any] = {
     "mu_init": 1e-7,
     "bound_mult_init_method": "mu-based",
     **dict.fromkeys(("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"), 1e-9),
-    "max_iter": 50,
 }
 _LAST: dict[str, Any] = {"mu_init": 1e-9}
 _SAME_MESH = 3.0  # times what a mesh may leave: streams this alike would get the same one
@@ -157,7 +156,7 @@ class Problem:
     def _sharpen(self, objective: Any, widths: Sequence[float], near: bool) -> None:
         self.block.objective.set_value(objective)
         self.validity.take_sides()
-        options = {"max_iter": _MAX_ITERATIONS}
+        options = {"max_iter": _MAX_NEAR_ITERATIONS if near else _MAX_ITERATIONS}
         # Multipliers are in the objective's units, so those of a violation would mislead.
         is_warm, self._is_on_target = near and self._is_on_target, False
         for step, width in enumerate([SHARP] if near else widths):
