@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import re
 import uuid
@@ -142,25 +143,33 @@ def write_csv(path: Path, rows: Rows) -> None:
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    """A number that is not finite leaves its cell empty."""
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    def cell(sheet: Any, entry: Any) -> Any:
-        if not isinstance(entry, str):
-            return None if entry != entry else entry
-        text = WriteOnlyCell(sheet, printable(entry))
-        text.data_type = "s"  # openpyxl takes text that starts with "=" for a formula
-        return text
+    def fill(sheet: Any, rows: Rows) -> None:
+        sheet.freeze_panes(1, 0)
+        for i, row in enumerate(rows):
+            if i >= sheet.xls_rowmax or len(row) > sheet.xls_colmax:  # it would drop the rest
+                raise CaseError(f"{path}: the table is too large for a workbook; use CSV or JSON")
+            if not i:
+                sheet.set_column(0, len(row) - 1, 24)
+            for k, entry in enumerate(row):
+                if isinstance(entry, float):
+                    if math.isfinite(entry):
+                        sheet.write_number(i, k, entry)
+                elif isinstance(entry, str) and entry:  # `write` would find formulas and links
+                    sheet.write_string(i, k, printable(entry))
+                else:
+                    sheet.write(i, k, entry)
 
     with replacing(path) as draft, draft.open("wb") as file:
-        book = Workbook(write_only=True)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            sheet.freeze_panes = "A2"
-            sheet.sheet_format.defaultColWidth = 24
-            for row in rows:
-                sheet.append([cell(sheet, entry) for entry in row])
-        book.save(file)
+        try:
+            with Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+                for title, rows in sheets.items():
+                    fill(book.add_worksheet(title), rows)
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError
 
 
 def frame_rows(frame: Any) -> Rows:
