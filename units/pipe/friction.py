@@ -1,12 +1,11 @@
 """Wall friction in a round duct."""
 
-import math
 from functools import cache
 from typing import Any
 
 import casadi
 
-from ...properties.derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
+from ...properties.derivatives import Compiled, Derivatives, Numbers, symbolic_derivatives
 
 LAMINAR_REYNOLDS, TURBULENT_REYNOLDS = 2000.0, 4000.0
 
@@ -18,19 +17,19 @@ def turbulent_share(reynolds: Any) -> Any:
     return s**3 * (10 - 15 * s + 6 * s**2)
 
 
-def _poiseuille_number(reynolds: Any, relative_roughness: Any) -> Any:
-    turbulent = casadi.fmax(reynolds, LAMINAR_REYNOLDS)
-    x = 8.0  # 1/√f. Colebrook's equation is nearly linear in it: four Newton steps converge fully.
-    for _ in range(4):
-        inside = relative_roughness / 3.7 + 2.51 * x / turbulent
-        x -= (x + 2 * casadi.log10(inside)) / (1 + 2 / math.log(10) * 2.51 / turbulent / inside)
-    share = turbulent_share(reynolds)
-    return (1 - share) * 64 + share * turbulent / x**2
-
-
 @cache
 def _compiled() -> Compiled:
-    return Compiled(explicit_derivatives(_poiseuille_number, 2))
+    unknowns = casadi.SX.sym("unknowns", 3)
+    reynolds, relative_roughness, x = casadi.vertsplit(unknowns)  # x is 1/√f
+    turbulent, share = casadi.fmax(reynolds, LAMINAR_REYNOLDS), turbulent_share(reynolds)
+    colebrook = x + 2 * casadi.log10(relative_roughness / 3.7 + 2.51 * x / turbulent)
+    step, root = colebrook / casadi.jacobian(colebrook, x), casadi.SX(8)
+    for _ in range(4):  # the equation is nearly linear in x: four Newton steps converge fully
+        root -= casadi.substitute(step, x, root)
+    number = (1 - share) * 64 + share * turbulent / x**2
+    row = symbolic_derivatives([number], unknowns, [reynolds, relative_roughness], [colebrook])
+    row = casadi.substitute(row, x, root)
+    return Compiled(casadi.Function("friction", [unknowns[:2]], [row], {"cse": True}))
 
 
 def friction_derivatives(reynolds: Numbers, relative_roughness: Numbers) -> Derivatives:
