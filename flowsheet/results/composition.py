@@ -29,13 +29,12 @@ _WATER_ERROR = 0.7
 _FREE_WATER = {"liquid": "Liquid water", "ice": "Ice", "hydrate": "Hydrate"}
 
 
-def water_along(sheet: Flowsheet) -> list[Entry]:
-    """An entry for each probe and time. One beyond the water model's range has no `margin`."""
+def water_along(sheet: Flowsheet, t: float) -> list[Entry]:
+    """An entry for each probe. One beyond the water model's range has no `margin`."""
     fluid = sheet.fluid.fluid
     return [
         {"part": part, "place": probe.place, "time": float(sheet.dates[t]), **_water(fluid, probe)}
-        for t in (sheet.time if "H2O" in fluid.composition else ())
-        for part, probe in _probes(sheet, t)
+        for part, probe in (_probes(sheet, t) if "H2O" in fluid.composition else ())
     ]
 
 
@@ -52,9 +51,9 @@ def describe(sheet: Flowsheet, water: list[Entry]) -> dict[str, Any]:
     return data
 
 
-def read(water: list[Entry], t: float) -> dict[str, Any]:
-    """The result's keys at one time."""
-    checked = [entry for entry in water if entry["time"] == t and "margin" in entry]
+def read(water: list[Entry]) -> dict[str, Any]:
+    """The result's keys at one time, from that time's entries."""
+    checked = [entry for entry in water if "margin" in entry]
     return {"water_margin": min(map(_margin, checked))} if checked else {}
 
 

@@ -36,12 +36,11 @@ def read(sheet: Flowsheet) -> Result:
     case, stated = sheet.case, limits.stated_bounds(sheet)
     margins = limits.worst(sheet, {name: bound_of(name, 0) for name in _HAZARDS} | stated)
     _find_states(sheet)
-    water = composition.water_along(sheet)
-    points = [
-        _time_point(sheet, t, [margins[name][k] for name in stated])
-        | composition.read(water, sheet.dates[t])
-        for k, t in enumerate(sheet.time)
-    ]
+    points, water = [], []
+    for k, t in enumerate(sheet.time):
+        water += (entries := composition.water_along(sheet, t))
+        point = _time_point(sheet, t, [margins[name][k] for name in stated])
+        points.append(point | composition.read(entries))
     data = {
         "format_version": FORMAT_VERSION,
         "co2chain_version": _version(),
