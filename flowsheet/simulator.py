@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from numbers import Real
 from typing import Any
+from weakref import WeakSet
 
 from pyomo.common.gc_manager import PauseGC
 
@@ -32,6 +33,8 @@ class Simulator:
         self._case = load_case(case)
         self._solution: Solution | None = None
         self._models = Models()
+        # A start holds its model, and so serves even after `_models` has dropped that.
+        self._solved: WeakSet[Flowsheet] = WeakSet()
         self.start: Any = None
 
     @property
@@ -89,7 +92,7 @@ class Simulator:
 
     def _simulated(self, case: Case) -> Solution:
         solution, last = None, self.start and self.start.sheet
-        if last in self._models and fits(last, case) and _may_start_near(last, case):
+        if last in self._solved and fits(last, case) and _may_start_near(last, case):
             with suppress(NoSolution):  # whatever fails from there is decided afresh
                 sheet = reset(self.start, case)
                 if any(unit.route.descent for unit in sheet.pipes):
@@ -97,6 +100,7 @@ class Simulator:
                     lay_meshes(sheet)  # another hill may need a node
                 solution = resimulate(sheet)
         solution = solution or simulate(case, self._models)
+        self._solved.add(solution.sheet)
         self.start = Snapshot(solution.sheet)
         return solution
 

@@ -6,6 +6,7 @@ import threading
 import traceback
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
@@ -23,8 +24,9 @@ from .frontier import front_point
 
 # Pyomo and the property models are not safe in two threads of one process.
 _ONE_AT_A_TIME = threading.Lock()
-_kept: list[Any] = []  # this process's simulator, so that its models serve batch after batch
-_last_origin: list[Any] = []  # its case, and its solution as a start
+# This process's "simulator", so that its models serve batch after batch, and its last "origin"
+# with the "start" from that, which serves no other simulator.
+_kept: dict[str, Any] = {}
 
 
 class Job(NamedTuple):
@@ -96,6 +98,7 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
                 record = failed(number, error.cause, str(error))
             except Exception as error:
                 _kept.clear()
+                starts.clear()
                 function = traceback.extract_tb(error.__traceback__)[-1].name
                 message = f"A fault in co2chain, {error!r} in {function}: please report it."
                 record = failed(number, "internal error", message, final=False)
@@ -107,16 +110,14 @@ def _start_at(base: Case, origin: dict[str, Any] | None) -> Any:
     if origin is None:
         return None
     try:
-        if _last_origin[:1] != [case := changed_case(base, origin)]:
-            _last_origin[:] = case, _result("simulate", base, origin, None)[1]
-        return _last_origin[1]
-    except CaseError:
-        pass
-    except NoSolution:
-        _last_origin[:] = case, None
+        if _kept.get("origin") != (base, origin):
+            start = None
+            with suppress(CaseError, NoSolution):
+                _, start = _result("simulate", base, origin, None)
+            _kept.update(origin=(base, origin), start=start)
     except Exception:  # a fault there must not fail the scenarios around it
         _kept.clear()
-    return None
+    return _kept.get("start")
 
 
 def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple[Result, Any]:
@@ -124,8 +125,8 @@ def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple
 
     if mode == "tradeoff":
         return front_point(base, **changes), None
-    _kept[:] = _kept or [Simulator(base)]
-    simulator, optimizing = _kept[0], mode == "optimize"
+    simulator = _kept["simulator"] = _kept.get("simulator") or Simulator(base)
+    optimizing = mode == "optimize"
     simulator.case, simulator.start = changed_case(base, changes, optimizing=optimizing), start
     return (simulator.optimize(), None) if optimizing else (simulator.solve(), simulator.start)
 

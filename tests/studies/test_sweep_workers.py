@@ -154,6 +154,19 @@ def test_an_origin_that_fails_leaves_a_cold_start(rate):
     assert [*work.solved(job, [Task(1, changes, (), {"source.mass_flow": rate})])] == [cold]
 
 
+@pytest.mark.parametrize("loss", ["simulator", "model"])
+def test_an_origin_serves_whatever_its_worker_did_before(loss):
+    job = work.Job.of(CASE, "simulate")
+    batch = [Task(1, {"source.mass_flow": "80 kg/s"}, (), {"source.mass_flow": "95 kg/s"})]
+    first = list(work.solved(job, batch))
+    assert first != list(work.solved(job, [batch[0]._replace(origin=None)]))
+    if loss == "simulator":
+        work._kept.clear()
+    else:
+        list(work.solved(job, [Task(n, {"pipeline.segments": n}) for n in range(20, 25)]))
+    assert list(work.solved(job, batch)) == first
+
+
 def test_a_worker_ends_when_its_study_is_gone():
     command = [sys.executable, "-m", "co2chain.studies.scenarios.worker"]
     assert subprocess.run(command, input=b"", capture_output=True, timeout=120).returncode == 0
