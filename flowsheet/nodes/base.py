@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from ...properties.constants import YEAR
 from ...units.errors import NoSolution
+from ...units.numerics.expressions import number
 from ...units.stream import SAME_PRESSURE, Pass, Stream, guess
 from ..inputs.fields import Schema, keys_of
 from ..network import Network, Node
@@ -270,11 +271,6 @@ class Unit:
 
 def is_variable(component: Any) -> bool:
     return getattr(getattr(component, "ctype", None), "__name__", "") == "Var"
-
-
-def number(quantity: Any) -> float:
-    """The value of a Pyomo expression or a float."""
-    return float(quantity() if callable(quantity) else quantity)
 
 
 def cleaned(quantity: Any, least: float) -> float:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from pyomo.environ import value
 
 from ...properties.constants import YEAR
+from ...units.pipe import profile
 from ...units.stream import Stream
 from .. import performance, released
 from ..case.rules import currencies, unused
@@ -35,11 +37,11 @@ _HAZARDS = {
 def read(sheet: Flowsheet) -> Result:
     case, stated = sheet.case, limits.stated_bounds(sheet)
     margins = limits.worst(sheet, {name: bound_of(name, 0) for name in _HAZARDS} | stated)
-    _find_states(sheet)
+    profiles = _profiles(sheet)
     points, water = [], []
     for k, t in enumerate(sheet.time):
         water += (entries := composition.water_along(sheet, t))
-        point = _time_point(sheet, t, [margins[name][k] for name in stated])
+        point = _time_point(sheet, t, [margins[name][k] for name in stated], profiles[t])
         points.append(point | composition.read(entries))
     data = {
         "format_version": FORMAT_VERSION,
@@ -70,9 +72,9 @@ def _version() -> str:
     return version("co2chain")
 
 
-def _find_states(sheet: Flowsheet) -> None:
-    """All together, so that each look-up of one finds it known."""
-    states = [
+def _profiles(sheet: Flowsheet) -> dict[float, Point]:
+    """By time. Their states are found with those of the ports, which later look-ups then know."""
+    ports = [
         (probe.pressure.value, probe.enthalpy.value)
         for t in sheet.time
         for unit in sheet.open_units(t)
@@ -80,9 +82,14 @@ def _find_states(sheet: Flowsheet) -> None:
         for kind in ("ports", "discharge", "wellhead", "outflow")
         for probe in unit.probes(kind, t)
     ]
-    ducts = [(unit.pipe, t) for unit in sheet.pipes for t in filter(unit.is_open, sheet.time)]
-    profiles = (duct.present_states(t, duct.nodes) for duct, t in ducts)
-    sheet.fluid.fluid_model.states(*np.hstack([np.transpose(states), *profiles]))
+    ducts = [(unit, t) for unit in sheet.pipes for t in filter(unit.is_open, sheet.time)]
+    along = (unit.pipe.present_states(t, unit.pipe.nodes) for unit, t in ducts)
+    states = iter(sheet.fluid.fluid_model.states(*np.hstack([*along, np.transpose(ports)])))
+    found: dict[float, Point] = {t: {} for t in sheet.time}
+    for unit, t in ducts:
+        own = list(islice(states, len(unit.pipe.nodes)))
+        found[t][released.profile_name(unit.node)] = profile.columns(unit.pipe, t, own)
+    return found
 
 
 def _stream(unit: Any, place: str, t: float) -> Point:
@@ -99,7 +106,7 @@ def _stream(unit: Any, place: str, t: float) -> Point:
     }
 
 
-def _time_point(sheet: Flowsheet, t: float, margins: list[Point]) -> Point:
+def _time_point(sheet: Flowsheet, t: float, margins: list[Point], profiles: Point) -> Point:
     flow, network = cleaned(sheet.rate(t), NO_FLOW), sheet.network
     energy = {part: cleaned(e, NO_ENERGY) for part, e in performance.energies(sheet, t).items()}
     energy["total"] = sum(
@@ -111,11 +118,7 @@ def _time_point(sheet: Flowsheet, t: float, margins: list[Point]) -> Point:
         "specific_energy": energy,
         "power": {part: flow * e for part, e in energy.items()},
         "limits": margins,
-        "profiles": {
-            released.profile_name(unit.node): _columns(unit.pipe.profile(t))
-            for unit in sheet.pipes
-            if unit.is_open(t)
-        },
+        "profiles": profiles,
     }
     if sheet.wells:
         point["wells"] = {node.name: _well(sheet, node, t) for node in network.wells}
@@ -166,10 +169,6 @@ def _reservoirs(sheet: Flowsheet, t: float) -> Point:
         **{key: sum(found[key] for found in each.values()) for key in masses},
         "reservoirs": each,
     }
-
-
-def _columns(rows: list[Point]) -> dict[str, list[Any]]:
-    return {name: [row[name] for row in rows] for name in rows[0]}
 
 
 def _lifetime(sheet: Flowsheet, points: list[Point]) -> Point:

@@ -101,9 +101,9 @@ class Mesh:
         return edge + self._inner(t) * self._widths[t][k] if is_inner else edge
 
     def positions(self, t: float) -> Array:
-        edges = np.array([edge() for edge in self._edges[t]])
+        edges = np.array([edge.value for edge in self._edges[t]])
         k, is_inner = self._nodes
-        return edges[k] + is_inner * self._inner(t) * np.diff(edges, append=1.0)[k]
+        return edges[k] + self._inner(t) * (edges[k + is_inner] - edges[k])
 
     def width(self, t: float, node: int) -> Any:
         k, _ = self._segment_of[node]

@@ -24,6 +24,7 @@ from ...properties.pure.flash import MIN_PRESSURE
 from ..base import InlineUnitData
 from ..errors import NoSolution
 from ..machine import Pump
+from ..numerics.expressions import number
 from ..numerics.lockstep import NeedsStates, in_lockstep
 from ..numerics.mesh import Mesh, Sample
 from ..stream import Stream, guess, unreachable
@@ -294,13 +295,13 @@ class DuctData(InlineUnitData):
     def present_numbers(self, t: float) -> list[Conditions]:
         """By node, at the values of the variables."""
         held = {id(c): c for c in self._conditions[t]}
-        numbers = {key: Conditions(*map(value, c)) for key, c in held.items()}
+        numbers = {key: Conditions(*map(number, c)) for key, c in held.items()}
         return [numbers[id(c)] for c in self._conditions[t]]
 
     def present_fluxes(self, t: float) -> Any:
         """By node, at the values of the variables."""
         fluxes = {id(c): c.flux for c in self._conditions[t]}
-        fluxes = {key: value(flux) for key, flux in fluxes.items()}
+        fluxes = {key: number(flux) for key, flux in fluxes.items()}
         return np.array([fluxes[id(c)] for c in self._conditions[t]])
 
     def present_states(self, t: float, nodes: Sequence[int]) -> Any:
@@ -310,8 +311,8 @@ class DuctData(InlineUnitData):
 
     def guess_states(self, t: float, nodes: Sequence[int], pressures: Any, enthalpies: Any) -> None:
         for held, numbers in zip(self._states[t], (pressures, enthalpies), strict=True):
-            for n, number in zip(nodes, numbers.tolist(), strict=True):
-                guess(held[n], number)
+            for n, x in zip(nodes, numbers.tolist(), strict=True):
+                guess(held[n], x)
 
     def gauge_nodes(self) -> dict[str, int]:
         """A gauge at a device reads upstream of it."""

@@ -1,5 +1,6 @@
 """Reading a duct's profile from the values of its variables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..numerics.integration import CHOKING_MACH
 from .balances import Conditions, mach_squared, overall_coefficient
 from .slip import void_fraction
 from .span_flow import SpanFlow
+
+_OF_A_STATE = ("pressure", "temperature", "enthalpy", "density", "vapor_fraction")
 
 
 def _states(duct: Any, t: float) -> list[State]:
@@ -40,32 +43,31 @@ def _coefficients(duct: Any, t: float, inputs: list[Conditions], warmths: Any) -
     return found.tolist()
 
 
-def rows(duct: Any, t: float) -> list[dict[str, Any]]:
-    inputs, positions, found = duct.present_numbers(t), duct.mesh.positions(t), []
-    heights, warmths = duct.route.shapes(positions)
+def columns(duct: Any, t: float, states: Sequence[State] = ()) -> dict[str, list[Any]]:
+    """With an entry for each node. The `states` there may be known."""
+    inputs, positions = duct.present_numbers(t), duct.mesh.positions(t)
+    states, (heights, warmths) = states or _states(duct, t), duct.route.shapes(positions)
+    c = Conditions(*np.array(inputs, dtype=float).T)
     coefficients = _coefficients(duct, t, inputs, warmths)
-    places = np.column_stack([positions, heights, warmths, coefficients]).tolist()
-    for n, (c, state, place) in enumerate(zip(inputs, _states(duct, t), places, strict=True)):
-        (position, height, warmth, coefficient), velocity = place, c.flux / state.density
-        found.append(
-            {
-                "distance": position * c.length,
-                "pressure": state.pressure,
-                "temperature": state.temperature,
-                "enthalpy": state.enthalpy,
-                "density": state.density,
-                "vapor_fraction": state.vapor_fraction,
-                "velocity": velocity,
-                "mach": velocity / state.speed_of_sound,
-                "phase": state.phase,
-                **duct.height(height * c.fall * c.length),
-                "diameter": c.diameter,
-                "outside_temperature": c.outside(warmth) if coefficient else None,
-                "heat_transfer_coefficient": coefficient,
-                "void_fraction": _void(duct, t, n, c, state)[0],
-            }
-        )
-    return found
+    velocities = c.flux / [state.density for state in states]
+    outside = zip(c.outside(warmths).tolist(), coefficients, strict=True)
+    return {
+        "distance": (positions * c.length).tolist(),
+        **{name: [getattr(state, name) for state in states] for name in _OF_A_STATE},
+        "velocity": velocities.tolist(),
+        "mach": (velocities / [state.speed_of_sound for state in states]).tolist(),
+        "phase": [state.phase for state in states],
+        **{key: x.tolist() for key, x in duct.height(heights * c.fall * c.length).items()},
+        "diameter": c.diameter.tolist(),
+        "outside_temperature": [x if coefficient else None for x, coefficient in outside],
+        "heat_transfer_coefficient": coefficients,
+        "void_fraction": [_void(duct, t, n, inputs[n], x)[0] for n, x in enumerate(states)],
+    }
+
+
+def rows(duct: Any, t: float) -> list[dict[str, Any]]:
+    found = columns(duct, t)
+    return [dict(zip(found, row, strict=True)) for row in zip(*found.values(), strict=True)]
 
 
 def check_subsonic(duct: Any, t: float) -> None:

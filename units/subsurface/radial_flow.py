@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.common.config import Bool, ConfigValue, PositiveInt
 from pyomo.core.base.block import ScalarBlock
-from pyomo.environ import Var, value
+from pyomo.environ import Var
 from pyomo.environ import units as u
 from scipy.optimize import brentq
 
@@ -17,6 +17,7 @@ from ...properties.pure.flash import MIN_PRESSURE
 from ...properties.scaling import set_magnitude
 from ..base import IsenthalpicUnitData
 from ..errors import NoSolution
+from ..numerics.expressions import number
 from ..numerics.integration import Stopped, integrate
 from ..numerics.lockstep import NeedsStates, in_lockstep
 from ..numerics.mesh import Array, Mesh, Sample, defects
@@ -141,7 +142,7 @@ class RadialFlowData(IsenthalpicUnitData):
     def _present(self, t: float) -> Iterator[tuple[Any, Resistance]]:
         """Each zone with its resistance, at the values of the variables."""
         for zone, resistance in zip(self.zones(), self._resistances[t].values(), strict=True):
-            yield zone, Resistance(*map(value, resistance))
+            yield zone, Resistance(*map(number, resistance))
 
     def _states(self, t: float, squared: Any) -> tuple[Any, Any]:
         """Where the properties are taken, for floats or arrays of p²."""
