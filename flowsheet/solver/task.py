@@ -85,6 +85,8 @@ class Task:
                 return Outcome(TerminationCondition.infeasible, message)
 
         start = np.clip([v.value or 0.0 for v in program.variables], self._lower, self._upper)
+        # As scaling will round it, so that one evaluation serves the scaling and the first step.
+        start = np.where(np.isnan(scale := self._given.magnitudes), start, start / scale * scale)
         try:
             scaling = self._scaling_at(start)
         except EVALUATION_ERRORS as error:
