@@ -47,8 +47,9 @@ class Case(Sections):
         table, name = key.rsplit(".", 1)
         if table in Sections.model_fields and (section := getattr(self, table)) is not None:
             return getattr(section, name)
-        if own := table.startswith("limits.") and self._own_limits.get(table.split(".")[1]):
-            return getattr(own, name) if name in own.model_fields_set else None
+        if table.startswith("limits."):
+            own = self._own_limits.get(table.split(".")[1])
+            return getattr(own, name) if own and name in own.model_fields_set else None
         for node, setting in self._network.followers.get(key, ()):
             return node[setting]
         return entry_of(self._document, key) if name in ("type", "from") else None

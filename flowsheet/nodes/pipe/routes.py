@@ -230,7 +230,7 @@ def well_route(well: Node) -> Route:
     devices, gauges = _choke(well, ruler), _gauges(well, hole, ruler)
     temperature = _temperatures(well, hole) if well["temperature_profile"] else None
     descent = _line(hole.measured, hole.vertical, hole.length, _HEIGHT_TOLERANCE)
-    is_vertical = np.allclose(descent.values, descent.positions * hole.length, rtol=0, atol=1e-6)
+    is_vertical = np.abs(descent.values - descent.positions * hole.length).max() <= 1e-6
     placing = ("survey", "measured_depth", "tubing", "water_depth", "downhole_choke_depth")
     is_placed = gauges or temperature or any(well[name] for name in placing)
     return Route(
