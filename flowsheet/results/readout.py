@@ -74,15 +74,17 @@ def _version() -> str:
 
 def _profiles(sheet: Flowsheet) -> dict[float, Point]:
     """By time. Their states are found with those of the ports, which later look-ups then know."""
+    units = [(unit, t) for t in sheet.time for unit in sheet.open_units(t)]
     ports = [
-        (probe.pressure.value, probe.enthalpy.value)
-        for t in sheet.time
-        for unit in sheet.open_units(t)
+        Stream.of(unit.state(place, t))[1:]
+        for unit, t in units
         if unit not in sheet.reservoirs
-        for kind in ("ports", "discharge", "wellhead", "outflow")
-        for probe in unit.probes(kind, t)
+        for place in unit.places
     ]
-    ducts = [(unit, t) for unit in sheet.pipes for t in filter(unit.is_open, sheet.time)]
+    ports += [
+        (p.pressure.value, p.enthalpy.value) for u, t in units for p in u.probes("discharge", t)
+    ]
+    ducts = [(unit, t) for unit, t in units if unit.pipe is not None]
     along = (unit.pipe.present_states(t, unit.pipe.nodes) for unit, t in ducts)
     states = iter(sheet.fluid.fluid_model.states(*np.hstack([*along, np.transpose(ports)])))
     found: dict[float, Point] = {t: {} for t in sheet.time}
