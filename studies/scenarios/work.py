@@ -81,16 +81,25 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
     with _ONE_AT_A_TIME:
         for name, block_class, options in job.unit_types:
             register_unit(name, block_class, **options)
-        base = load_case(job.document)
+        base, cases = load_case(job.document), {}
+        # Checking all in a row is faster than between solves, which push it out of the CPU's cache.
+        for point in batch if job.mode == "simulate" else ():
+            with suppress(Exception):  # it comes again in its turn
+                cases[point.number] = changed_case(base, point.changes)
     starts: list[tuple[tuple[float, ...], Any]] = []
     for number, changes, place, origin in batch:
         _, start = min(starts, key=lambda pair: math.dist(pair[0], place), default=((), None))
         with _ONE_AT_A_TIME:
             try:
-                if job.mode == "simulate":  # no other mode takes a start
-                    start = start or _start_at(base, origin)
-                result, start = _result(job.mode, base, changes, start)
-                starts += [(place, start)] if start else []
+                if job.mode == "tradeoff":
+                    result = front_point(base, **changes)
+                elif job.mode == "optimize":
+                    result = _simulator(changed_case(base, changes, optimizing=True)).optimize()
+                else:
+                    case = cases.get(number) or changed_case(base, changes)
+                    simulator = _simulator(case, start or _start_at(base, origin))
+                    result = simulator.solve()
+                    starts.append((place, simulator.start))
                 record = _record(number, result)
             except CaseError as error:
                 record = failed(number, "bad input", str(error))
@@ -113,22 +122,20 @@ def _start_at(base: Case, origin: dict[str, Any] | None) -> Any:
         if _kept.get("origin") != (base, origin):
             start = None
             with suppress(CaseError, NoSolution):
-                _, start = _result("simulate", base, origin, None)
+                (simulator := _simulator(changed_case(base, origin))).solve()
+                start = simulator.start
             _kept.update(origin=(base, origin), start=start)
     except Exception:  # a fault there must not fail the scenarios around it
         _kept.clear()
     return _kept.get("start")
 
 
-def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple[Result, Any]:
+def _simulator(case: Case, start: Any = None) -> Any:
     from ...flowsheet.simulator import Simulator
 
-    if mode == "tradeoff":
-        return front_point(base, **changes), None
-    simulator = _kept["simulator"] = _kept.get("simulator") or Simulator(base)
-    optimizing = mode == "optimize"
-    simulator.case, simulator.start = changed_case(base, changes, optimizing=optimizing), start
-    return (simulator.optimize(), None) if optimizing else (simulator.solve(), simulator.start)
+    simulator = _kept["simulator"] = _kept.get("simulator") or Simulator(case)
+    simulator.case, simulator.start = case, start
+    return simulator
 
 
 def _record(number: int, result: Result) -> Record:
