@@ -6,6 +6,7 @@ import threading
 import traceback
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
@@ -23,8 +24,9 @@ from .frontier import front_point
 
 # Pyomo and the property models are not safe in two threads of one process.
 _ONE_AT_A_TIME = threading.Lock()
-_kept: list[Any] = []  # this process's simulator, so that its models serve batch after batch
-_last_origin: list[Any] = []  # its case, and its solution as a start
+# This process's "simulator", so that its models serve batch after batch, and its last "origin"
+# with the "start" from that, which serves no other simulator.
+_kept: dict[str, Any] = {}
 
 
 class Job(NamedTuple):
@@ -79,16 +81,25 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
     with _ONE_AT_A_TIME:
         for name, block_class, options in job.unit_types:
             register_unit(name, block_class, **options)
-        base = load_case(job.document)
+        base, cases = load_case(job.document), {}
+        # Checking all in a row is faster than between solves, which push it out of the CPU's cache.
+        for point in batch if job.mode == "simulate" else ():
+            with suppress(Exception):  # it comes again in its turn
+                cases[point.number] = changed_case(base, point.changes)
     starts: list[tuple[tuple[float, ...], Any]] = []
     for number, changes, place, origin in batch:
         _, start = min(starts, key=lambda pair: math.dist(pair[0], place), default=((), None))
         with _ONE_AT_A_TIME:
             try:
-                if job.mode == "simulate":  # no other mode takes a start
-                    start = start or _start_at(base, origin)
-                result, start = _result(job.mode, base, changes, start)
-                starts += [(place, start)] if start else []
+                if job.mode == "tradeoff":
+                    result = front_point(base, **changes)
+                elif job.mode == "optimize":
+                    result = _simulator(changed_case(base, changes, optimizing=True)).optimize()
+                else:
+                    case = cases.get(number) or changed_case(base, changes)
+                    simulator = _simulator(case, start or _start_at(base, origin))
+                    result = simulator.solve()
+                    starts.append((place, simulator.start))
                 record = _record(number, result)
             except CaseError as error:
                 record = failed(number, "bad input", str(error))
@@ -96,6 +107,7 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
                 record = failed(number, error.cause, str(error))
             except Exception as error:
                 _kept.clear()
+                starts.clear()
                 function = traceback.extract_tb(error.__traceback__)[-1].name
                 message = f"A fault in co2chain, {error!r} in {function}: please report it."
                 record = failed(number, "internal error", message, final=False)
@@ -107,27 +119,23 @@ def _start_at(base: Case, origin: dict[str, Any] | None) -> Any:
     if origin is None:
         return None
     try:
-        if _last_origin[:1] != [case := changed_case(base, origin)]:
-            _last_origin[:] = case, _result("simulate", base, origin, None)[1]
-        return _last_origin[1]
-    except CaseError:
-        pass
-    except NoSolution:
-        _last_origin[:] = case, None
+        if _kept.get("origin") != (base, origin):
+            start = None
+            with suppress(CaseError, NoSolution):
+                (simulator := _simulator(changed_case(base, origin))).solve()
+                start = simulator.start
+            _kept.update(origin=(base, origin), start=start)
     except Exception:  # a fault there must not fail the scenarios around it
         _kept.clear()
-    return None
+    return _kept.get("start")
 
 
-def _result(mode: str, base: Case, changes: dict[str, Any], start: Any) -> tuple[Result, Any]:
+def _simulator(case: Case, start: Any = None) -> Any:
     from ...flowsheet.simulator import Simulator
 
-    if mode == "tradeoff":
-        return front_point(base, **changes), None
-    _kept[:] = _kept or [Simulator(base)]
-    simulator, optimizing = _kept[0], mode == "optimize"
-    simulator.case, simulator.start = changed_case(base, changes, optimizing=optimizing), start
-    return (simulator.optimize(), None) if optimizing else (simulator.solve(), simulator.start)
+    simulator = _kept["simulator"] = _kept.get("simulator") or Simulator(case)
+    simulator.case, simulator.start = case, start
+    return simulator
 
 
 def _record(number: int, result: Result) -> Record:
