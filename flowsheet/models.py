@@ -17,9 +17,6 @@ class Models:
     def __init__(self) -> None:
         self._as_built: list[Snapshot] = []
 
-    def __contains__(self, sheet: Flowsheet) -> bool:
-        return any(each.sheet is sheet for each in self._as_built)
-
     def sheet(
         self, case: Case, dates: Sequence[float] | None = None, refinement: int = 1
     ) -> Flowsheet:

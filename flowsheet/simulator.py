@@ -106,7 +106,6 @@ class Simulator:
 
 
 def _may_start_near(sheet: Flowsheet, case: Case) -> bool:
-    """Among several rates, speeds of a rotor or shares of the wells, a cold start decides."""
-    has_choices = sheet.divides or any(unit.rotors for unit in sheet.path)
-    is_given = sheet.network.has_rate and not (case.life and case.life.rate == "highest")
-    return is_given and not has_choices
+    """Among several roots, or wells that may close, a cold start decides."""
+    is_highest = case.life and case.life.rate == "highest"
+    return not (sheet.divides or sheet.has_several_roots or is_highest)

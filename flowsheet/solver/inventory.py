@@ -22,11 +22,8 @@ class Inventory:
 
     @cached_property
     def _rows(self) -> list[tuple[Any, Any, list[Any]]]:
-        def rows(block: Any) -> list[Any]:  # `values` would go through each index set, slowly
-            held = block.component_map((Constraint, Objective)).values()
-            return [row for each in held for row in each._data.values()]
-
-        return [(block, block.parent_block(), rows(block)) for block in self._blocks]
+        kinds = Constraint, Objective
+        return [(b, b.parent_block(), _members(_components([b], kinds))) for b in self._blocks]
 
     def rows(self) -> list[Any]:
         """The constraints and objectives of the active blocks, whether active themselves or not."""

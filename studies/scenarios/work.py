@@ -81,11 +81,7 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
     with _ONE_AT_A_TIME:
         for name, block_class, options in job.unit_types:
             register_unit(name, block_class, **options)
-        base, cases = load_case(job.document), {}
-        # Checking all in a row is faster than between solves, which push it out of the CPU's cache.
-        for point in batch if job.mode == "simulate" else ():
-            with suppress(Exception):  # it comes again in its turn
-                cases[point.number] = changed_case(base, point.changes)
+        base = load_case(job.document)
     starts: list[tuple[tuple[float, ...], Any]] = []
     for number, changes, place, origin in batch:
         _, start = min(starts, key=lambda pair: math.dist(pair[0], place), default=((), None))
@@ -96,7 +92,7 @@ def solved(job: Job, batch: Batch) -> Iterator[Record]:
                 elif job.mode == "optimize":
                     result = _simulator(changed_case(base, changes, optimizing=True)).optimize()
                 else:
-                    case = cases.get(number) or changed_case(base, changes)
+                    case = changed_case(base, changes)
                     simulator = _simulator(case, start or _start_at(base, origin))
                     result = simulator.solve()
                     starts.append((place, simulator.start))

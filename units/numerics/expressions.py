@@ -8,5 +8,5 @@ def number(quantity: Any) -> float:
     if not callable(quantity):
         return float(quantity)
     if quantity.is_expression_type():
-        return quantity._apply_operation(list(map(number, quantity.args)))
+        return float(quantity._apply_operation(list(map(number, quantity.args))))
     return float(quantity())
