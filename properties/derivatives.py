@@ -6,20 +6,26 @@ A function that gives a table takes floats, or equally long 1-D arrays for a sta
 """
 
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import lru_cache, wraps
 from typing import Any
 
 import casadi
 import numpy as np
 from numpy.typing import NDArray
 
+from .layers import Layers, plan
+
 Array = NDArray[np.float64]
 Derivatives = Array
 Numbers = float | Array
 Mask = NDArray[np.bool_]
+Planner = Callable[[casadi.Function], Any]
 
 # `Compiled` works through many rows in blocks of these sizes, and then singly.
 _BLOCKS = 64, 8
+# `Layers` are faster from this many instructions in all rows. A plan that is not stored takes
+# as long as some thousand rows, which only a model with large batches earns back.
+_LAYERED, _LARGE_BATCH = 100_000, 200
 # In the flattened matrix that shifts a row: what adds to the value, and then to each slope.
 _SHIFT_ENTRIES = np.array([6, 12, 18, 24, 30, 19, 25, 26, 32])
 
@@ -144,14 +150,22 @@ def all_at_once(method: Callable[..., Derivatives]) -> Callable[..., Derivatives
     return either
 
 
+@lru_cache(maxsize=64)
+def _layers(function: casadi.Function, planner: Planner) -> Layers | None:
+    planned = planner(function)
+    return planned and Layers(*planned)
+
+
 class Compiled:
     """A CasADi function of one dense input and output, called without CasADi's conversions.
 
-    NumPy sees both transposed, which is the same memory. Not thread-safe.
+    NumPy sees both transposed, which is the same memory. A `planner` can supply a stored `plan`.
+    Not thread-safe.
     """
 
-    def __init__(self, function: casadi.Function) -> None:
-        self._function = function
+    def __init__(self, function: casadi.Function, planner: Planner | None = None) -> None:
+        self._function, self._planner = function, planner
+        self._length = function.n_instructions() if function.is_a("SXFunction") else 0
         self.input = np.zeros(function.size_in(0)[::-1])
         self.output = np.zeros(function.size_out(0)[::-1])
         self._buffer, self.run = function.buffer()
@@ -170,6 +184,9 @@ class Compiled:
     def each(self, rows: Array) -> Derivatives:
         """The output for every row of inputs."""
         n, done = len(rows), 0
+        is_many = n * self._length > _LAYERED and (self._planner or n > _LARGE_BATCH)
+        if is_many and (layers := _layers(self._function, self._planner or plan)):
+            return layers(rows).reshape(n, *self.output.shape)
         found = np.empty((n, *self.output.shape))
         flat, height = found.reshape(-1, found.shape[-1]), len(self.output)
         for size in (*_BLOCKS, 1):

@@ -10,7 +10,8 @@ from typing import Any
 import casadi
 from casadi import exp, log
 
-from ..derivatives import symbolic_derivatives, triangle
+from ..derivatives import Compiled, Planner, symbolic_derivatives, triangle
+from ..layers import plan
 from ..pure.thermal import REFERENCE_TAU, composed, thermal_rows
 from ..transport import mixture_viscosity
 from .cache import cached
@@ -25,22 +26,28 @@ ENTHALPY_UNIT = 1e5
 ENTROPY_UNIT = 1e3
 
 
-@lru_cache(maxsize=64)
-def kernel(name: str, model: str, formulas: tuple[str, ...]) -> casadi.Function:
+def kernel(name: str, model: str, formulas: tuple[str, ...]) -> Compiled:
     """One of `_BUILDERS`, each stored apart so that a stream loads only what it meets.
 
     One phase has the unknowns (ln T, ln ρ). Two have ln T, the logarithm of each component's
     concentration in the first and then in the second phase, and the second's share of the mass.
     Each input but that of `thermal_kernel` ends with the stream's mole fractions.
     """
+    return Compiled(*_stored(name, model, formulas))
 
+
+@lru_cache(maxsize=64)
+def _stored(name: str, model: str, formulas: tuple[str, ...]) -> tuple[casadi.Function, Planner]:
     def build() -> str:
         return _BUILDERS[name](Equation(model, formulas)).serialize()
 
-    return casadi.Function.deserialize(cached(name, [model, formulas], build))
+    def planner(function: casadi.Function) -> Any:
+        return cached(f"{name}_plan", [model, formulas], lambda: plan(function))
+
+    return casadi.Function.deserialize(cached(name, [model, formulas], build)), planner
 
 
-def thermal_kernel(model: str, formulas: tuple[str, ...]) -> casadi.Function:
+def thermal_kernel(model: str, formulas: tuple[str, ...]) -> Compiled:
     """From derivatives of a phase's ln T and ln concentrations to those of `THERMAL_ROWS`."""
     return kernel("phase_thermal", model, formulas)
 

@@ -218,4 +218,4 @@ class PureFluid(BaseFluid):
 
     @cached_property
     def _thermal_kernel(self) -> Compiled:
-        return Compiled(self._thermal_function())
+        return self._thermal_function()
