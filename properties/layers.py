@@ -4,6 +4,7 @@ CasADi's interpreter takes longer to choose an instruction than to carry it out.
 one kind whose operands are ready form a layer, which is one call of NumPy for all rows.
 """
 
+import threading
 from collections import defaultdict
 from typing import Any
 
@@ -17,8 +18,16 @@ _NAMES |= {"neg": "negative", "pow": "power", "constpow": "power", "atan": "arct
 _NAMES |= {"lt": "less", "le": "less_equal", "sq": "multiply", "twice": "add"}
 _NAMES |= {name: name for name in ("add", "exp", "expm1", "log", "sqrt", "fmax", "fmin")}
 _UFUNCS = {getattr(casadi, f"OP_{own.upper()}"): getattr(np, name) for own, name in _NAMES.items()}
-# More values than this at once would leave the processor's cache.
-_MOST_VALUES = 2**20
+
+
+class _Workspace(threading.local):
+    """Kept between calls, as fresh memory costs as much as the arithmetic in it."""
+
+    def __init__(self) -> None:
+        self.values = np.empty(2**20)
+
+
+_WORKSPACE = _Workspace()
 
 
 def plan(function: casadi.Function) -> Any:
@@ -86,9 +95,10 @@ class Layers:
 
     def __call__(self, rows: NDArray[np.float64]) -> NDArray[np.float64]:
         """The flat output for every row of inputs."""
-        if (len(rows) - 1) * self._size > _MOST_VALUES:
+        needed = len(rows) * self._size
+        if needed > len(_WORKSPACE.values):
             return np.concatenate([self(half) for half in np.array_split(rows, 2)])
-        values = np.empty((self._size, len(rows)))
+        values = _WORKSPACE.values[:needed].reshape(self._size, -1)
         values[: self._inputs] = rows.T
         values[self._inputs :][: len(self._constants)] = self._constants
         take = values.take
