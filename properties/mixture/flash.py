@@ -8,6 +8,7 @@ not depend on the start, which is the last state found wherever that converges.
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -124,6 +125,11 @@ class Flash:
         self._check_temperature(pressure, found.log_temperature)
         return found
 
+    def nearest_seeds(self, log_pressures: Array, enthalpies: Array) -> Array:
+        """Rows of unknowns from which to look for two phases."""
+        given = (PRESSURE, log_pressures[:, None]), (ENTHALPY, enthalpies[:, None])
+        return self._seeds[self._distances(*given).argmin(axis=1)]
+
     def on_envelope(self, near: Array) -> float:
         """The exact pressure of the point of the spline `near`, at its temperature."""
         side = FRACTION, float(near[CONTRAST] > 0)
@@ -220,10 +226,7 @@ class Flash:
 
     def _from_seeds(self, first: Given, second: Given, is_quick: bool = False) -> Split | None:
         """A quick search takes Newton's steps from the nearest seed, and no continuation."""
-        distances = sum(
-            (_WEIGHTS[kind] * (self._seed_measures[kind] - value)) ** 2
-            for kind, value in (first, second)
-        )
+        distances = self._distances(first, second)
         solve = self._newton.split if is_quick else self._newton.march
         tried = [np.argmin(distances)]
         if not is_quick:
@@ -236,6 +239,12 @@ class Flash:
             if found and self._is_inside(found):
                 return found
         return None
+
+    def _distances(self, *given: tuple[int, Any]) -> Any:
+        """From each seed. Columns of values get a row each."""
+        return sum(
+            (_WEIGHTS[kind] * (self._seed_measures[kind] - value)) ** 2 for kind, value in given
+        )
 
     def _through_enthalpy(self, pressure: float, log_temperature: float) -> Phase | Split:
         """Bracket the enthalpy, in which even the thinnest two-phase band is wide."""

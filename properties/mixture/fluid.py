@@ -150,16 +150,18 @@ class MixtureFluid(BaseFluid):
         return self._phase_records(np.log(states / (1.0, self.molar_mass)))
 
     def _two_phases(self, points: Array, starts: Array) -> tuple[Mask, Array]:
-        chosen, is_split = np.flatnonzero(starts[:, HEADER, IS_SPLIT]), np.zeros(len(points), bool)
-        if not len(chosen):
-            return is_split, starts[:0]
-        points, starts = points[chosen], starts[chosen]
         steps = points - starts[:, HEADER, POINT]
         values = towards(starts, steps, step_sizes(starts, steps))
+        was_whole, is_split = starts[:, HEADER, IS_SPLIT] == 0, np.zeros(len(points), bool)
+        enters = was_whole & (self._region.phase_counts(points[:, 0], values[:, T : RHO + 1]) == 2)
+        if not len(chosen := np.flatnonzero(~was_whole | enters)):
+            return is_split, starts[:0]
         unknowns = np.column_stack([np.log(values[:, T]), values[:, PHASES:], values[:, X]])
-        is_found, splits = self._newton.splits(
-            unknowns, np.log(points[:, 0]), points[:, 1] / ENTHALPY_UNIT
-        )
+        targets = np.array([np.log(points[:, 0]), points[:, 1] / ENTHALPY_UNIT])
+        if enters.any():
+            unknowns[enters] = self._flash.nearest_seeds(*targets[:, enters])
+        is_found, splits = self._newton.splits(unknowns[chosen], *targets[:, chosen])
+        points = points[chosen]
         records = self._split_records(splits)
         records[:, HEADER, POINT] = points[is_found]
         counts = self._region.phase_counts(points[is_found, 0], records[:, T : RHO + 1, 0])
