@@ -29,7 +29,6 @@ POINT, IS_SPLIT, ITS_REACH = slice(0, 2), 2, 3
 # Steps are measured by the change in ln ρ, or by ten times that in ln T. One of this size leaves
 # values wrong by about its cube, slopes by its square, and curvatures by itself.
 REACH = 1e-5
-_WEIGHTS = np.array([10.0, 1.0])
 _NEAR, _LONGEST_STEP, _MOST_STEPS = 0.1, 0.3, 8
 # In ln T and ln ρ. So near the critical point, third derivatives are too large for a polynomial.
 _CRITICAL_BOX = 1e-3, 0.3
@@ -91,9 +90,10 @@ class Region:
 
 def step_sizes(records: Array, steps: Array) -> Array:
     """How far these steps in (p, h) take each record, to first order."""
-    rows = records[:, T : RHO + 1]
-    changes = (rows[..., 1] * steps[:, :1] + rows[..., 2] * steps[:, 1:]) / rows[..., 0]
-    return (np.abs(changes) * _WEIGHTS).max(axis=1)
+    (a, b), t, rho = steps.T, records[:, T].T, records[:, RHO].T
+    return np.maximum(
+        10 * np.abs((t[1] * a + t[2] * b) / t[0]), np.abs((rho[1] * a + rho[2] * b) / rho[0])
+    )
 
 
 def towards(records: Array, steps: Array, sizes: Array) -> Array:
