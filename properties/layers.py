@@ -34,7 +34,9 @@ def plan(function: casadi.Function) -> Any:
     """The arguments of `Layers` as JSON can hold them, or None if NumPy lacks an operation."""
     inputs = function.nnz_in(0)
     # Values are known by the instruction that makes them, and at last by their place in an array.
-    places, constants, outputs, held, made = {}, [], [], {}, {}
+    held: dict[int, int] = {}  # in each of CasADi's registers
+    constants: list[float] = []
+    places, made, outputs = {}, {}, []
     for k in range(function.n_instructions()):
         code, sources = function.instruction_id(k), function.instruction_input(k)
         if code == casadi.OP_OUTPUT:
@@ -61,8 +63,8 @@ def plan(function: casadi.Function) -> Any:
 
 def _in_layers(made: dict[int, tuple[str, tuple[int, ...]]]) -> list[list[int]]:
     """The kind with the longest chain ahead of it goes first, which lets the others gather."""
-    ahead, users, ready = defaultdict(int), defaultdict(list), defaultdict(list)
-    waits = dict.fromkeys(made, 0)
+    ahead, waits = dict.fromkeys(made, 0), dict.fromkeys(made, 0)
+    users, ready = defaultdict(list), defaultdict(list)
     for k, (kind, operands) in reversed(made.items()):
         for i in filter(made.__contains__, operands):
             ahead[i] = max(ahead[i], ahead[k] + 1)
@@ -72,7 +74,8 @@ def _in_layers(made: dict[int, tuple[str, tuple[int, ...]]]) -> list[list[int]]:
             ready[kind].append(k)
     layers = []
     while ready:
-        layers.append(ready.pop(max(ready, key=lambda kind: max(map(ahead.__getitem__, ready[kind])))))
+        kind = max(ready, key=lambda kind: max(ahead[k] for k in ready[kind]))
+        layers.append(ready.pop(kind))
         for k in (k for i in layers[-1] for k in users[i]):
             waits[k] -= 1
             if not waits[k]:

@@ -1,6 +1,7 @@
 """Many states at once against the flash of one state and against CoolProp."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 
@@ -11,6 +12,7 @@ from co2chain.properties import Fluid, PropertyError, SolidError
 from co2chain.properties.anchors import REACH
 from co2chain.properties.catalog import ENGINEERING_MODELS
 from co2chain.properties.derivatives import Compiled, explicit_derivatives, one_by_one
+from co2chain.properties.layers import plan
 from co2chain.properties.water.brine import ice_derivatives
 from co2chain.properties.water.hydrate import hydrate_derivatives
 from co2chain.properties.water.solubility import dissolved_derivatives
@@ -200,6 +202,15 @@ def test_what_follows_an_assigned_memory_depends_on_nothing_else(name):
     assert model.memory == fresh.memory != memory
 
 
+@pytest.mark.parametrize("name", ["span-wagner", "peng-robinson"])
+def test_the_line_does_not_depend_on_how_much_of_it_was_asked_for_at_once(name):
+    at_once, in_parts = (Fluid(*FLUIDS[name])._model for _ in range(2))
+    p = np.linspace(6e5, 73e5, 500)
+    for part in np.split(p, 50):
+        in_parts.saturation_derivatives(part)
+    assert np.array_equal(at_once.saturation_derivatives(p), in_parts.saturation_derivatives(p))
+
+
 @pytest.mark.parametrize("other", ["peng-robinson", "sour", "three"])
 @pytest.mark.parametrize("name", ["span-wagner", "nitrogen"])
 def test_the_memory_of_another_fluid_counts_as_empty(name, other):
@@ -271,6 +282,16 @@ def test_boundary_tables_match_those_of_one_point(name):
         assert found[..., 2] == approx(expected[..., 2], rel=1e-3, abs=1e-14)
 
 
+def test_states_enter_the_dome_without_a_flash(monkeypatch):
+    model, flash = models("three")
+    p = np.linspace(45e5, 65e5, 20)
+    dew = flash.saturation_derivatives(p)[:, 3, 0]
+    model.state_derivatives(p, dew + 2e3)
+    monkeypatch.setattr(model, "_flashed", None)
+    expected = singly(flash.state_derivatives, p, dew - 5e3)
+    assert model.state_derivatives(p, dew - 5e3)[..., :3] == approx(expected[..., :3], rel=1e-8)
+
+
 def test_formulas_of_water_take_arrays():
     p, salinity = np.linspace(1e5, 5e7, 75), np.linspace(0, 0.2, 75)
     for function, columns in (
@@ -286,6 +307,24 @@ def test_compiled_takes_any_number_of_rows(n):
     compiled = Compiled(explicit_derivatives(lambda x, y: x * casadi.exp(y), 2))
     x = np.arange(float(n))
     assert compiled(x, np.zeros(n))[:, 0].tolist() == [[i, 1, i, 0, 1, i] for i in x]
+
+
+@pytest.mark.parametrize("last", [casadi.atan, casadi.erf], ids=["layered", "interpreted"])
+def test_large_batches_agree_with_single_rows(last):
+    """In several threads, with more values than fit in at once, and some that are no numbers."""
+
+    def formula(x, y):
+        rest = casadi.fmax(x, y) * casadi.fmin(1 / x, y) + (x < y) - (y <= 1) * casadi.expm1(-x)
+        return last(x**y + casadi.sqrt(x) * casadi.log(y) / casadi.exp(x**1.5) + rest)
+
+    function = explicit_derivatives(formula, 2)
+    assert (plan(function) is None) == (last is casadi.erf)
+    batches = np.random.default_rng(0).uniform(-0.1, 2, (3, 2, 12_000))
+    with ThreadPoolExecutor(3) as pool:
+        found = list(pool.map(lambda batch: Compiled(function)(*batch), batches))
+    for tables, batch in zip(found, batches, strict=True):
+        expected = singly(Compiled(function), *batch)
+        np.testing.assert_allclose(tables, expected, rtol=1e-9, atol=1e-13)
 
 
 def test_one_by_one_computes_equal_rows_once():

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 from co2chain.properties import Fluid
-from co2chain.properties.mixture import cache, fluid
+from co2chain.properties.layers import plan
+from co2chain.properties.mixture import cache, fluid, kernels
 from co2chain.properties.mixture.cache import cached
 
 
@@ -22,6 +23,13 @@ def test_a_composition_is_traced_once(folder, monkeypatch):
     assert len(list(folder.glob("envelope-*"))) == 2
     monkeypatch.delattr(fluid, "trace")
     assert Fluid(stream).phase_envelope() == first
+
+
+@pytest.mark.parametrize("name", kernels._BUILDERS)
+def test_a_kernel_has_a_plan_that_survives_storage(folder, name):
+    function = kernels.kernel(name, "coolprop", ("CO2", "N2"))._function
+    fresh, stored = (cached("plan", name, lambda: plan(function)) for _ in range(2))
+    assert fresh and list(fresh) == stored
 
 
 def test_another_version_has_other_entries(folder, monkeypatch):
