@@ -85,7 +85,10 @@ class Simulator:
 
     @property
     def model(self) -> Any:
-        """The Pyomo model behind `result()`, to read. For one to edit, see `build_flowsheet`."""
+        """The Pyomo model behind `result()`, to read. For one to edit, see `build_flowsheet`.
+
+        If a life ends early, its last time point may lie after the end: `fs.dates` has the dates.
+        """
         self.result()
         assert self._solution
         return self._solution.sheet.model

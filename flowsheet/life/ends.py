@@ -18,7 +18,7 @@ RESOLUTION = 1e-3
 
 
 class Plan(NamedTuple):
-    """A life's time points, why it ends if early, and the rates if they had to be found.
+    """A life's dates, why it ends if early, and the rates if they had to be found.
 
     `closings` are the times after which wells are shut in, by their names.
     """
@@ -90,7 +90,7 @@ def _advance(sheet: Flowsheet, t: float, time: float, march: bool) -> None:
 
 
 def plan(sheet: Flowsheet, march: bool = True) -> Plan:
-    """Initialize a flowsheet with the regular time points in order, up to where its life ends.
+    """Initialize a flowsheet's time points in order, up to where its life ends.
 
     Without `march`, only the filling of the reservoir at a given rate can end it.
     """

@@ -134,7 +134,7 @@ class Reservoir(Unit):
         return super().variables(setting)
 
     def set_date(self, t: float, seconds: float) -> None:
-        if t:
+        if t != self.block.time.first():
             self.block.period[t] = seconds - self.block.time.prev(t)
 
     @property

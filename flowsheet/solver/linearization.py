@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Constraint
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from .graph import Graph, Vector
+from .newton import lu
 from .program import Program
 
 
@@ -40,7 +40,7 @@ class Linearization:
         self._by_inputs = weights @ jacobian[kept][:, ~self._is_free]
         self.of_outputs = jacobian[len(equations) :]
         try:
-            self._factors = splu((weights @ by_unknowns[kept]).tocsc())
+            self._factors = lu((weights @ by_unknowns[kept]).tocsc())
         except RuntimeError as error:
             raise ValueError(error) from None
 

@@ -1,10 +1,12 @@
 """Newton's method for a square system. It needs no Hessian, and takes few steps from nearby."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import maximum_flow
 from scipy.sparse.linalg import splu
 
 from .graph import Vector
@@ -25,6 +27,26 @@ class Root(NamedTuple):
     solve: Callable[[Vector], Vector] | None = None
 
 
+def lu(matrix: Any) -> Any:
+    """The factors of a square matrix, stored by columns. Raises RuntimeError if it is singular."""
+    # SuperLU reads beyond its memory, and may crash, if the pattern alone leaves it no pivot.
+    if _is_deficient(*(x.astype(np.int32).tobytes() for x in (matrix.indptr, matrix.indices))):
+        raise RuntimeError("the equations are structurally singular")
+    return splu(matrix, relax=1, panel_size=1)  # supernodes do not pay in so sparse a one
+
+
+@lru_cache(maxsize=16)
+def _is_deficient(*pattern: bytes) -> bool:
+    """By a flow from columns to rows. SciPy's `structural_rank` takes seconds on a hub's."""
+    starts, rows = (np.frombuffer(each, np.int32) for each in pattern)
+    n = len(starts) - 1
+    source, sink = 2 * n, 2 * n + 1
+    heads = np.concatenate([rows + n, np.full(n, sink), np.arange(n)])
+    starts = np.concatenate([starts, len(rows) + np.arange(1, n + 1), [len(heads)] * 2])
+    arcs = tuple(x.astype(np.int32) for x in (np.ones(len(heads)), heads, starts))
+    return maximum_flow(sparse.csr_array(arcs, (sink + 1, sink + 1)), source, sink).flow_value < n
+
+
 def jacobian_at(problem: ScaledProblem, point: Vector) -> Any:
     rows, columns = problem.jacobianstructure()
     starts = np.searchsorted(rows, np.arange(len(problem.kept) + 1))
@@ -38,11 +60,10 @@ def factorized(problem: ScaledProblem, point: Vector) -> Callable[[Vector], Vect
     """
     shape = (jacobian := jacobian_at(problem, point)).shape
     if shape[0] == shape[1]:
-        # Rows are the transpose's columns. Supernodes cost more than they save in so sparse a one.
-        factors = splu(jacobian.T, relax=1, panel_size=1)
+        factors = lu(jacobian.T)  # whose columns are stored as these rows are
         return lambda change: factors.solve(change, "T")
     whole: Any = sparse.block_array([[sparse.eye_array(shape[1]), jacobian.T], [jacobian, None]])
-    factors = splu(whole.tocsc())
+    factors = lu(whole.tocsc())
     return lambda change: factors.solve(np.insert(change, [0] * shape[1], 0, axis=0))[: shape[1]]
 
 

@@ -8,10 +8,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from .graph import Indices, Vector
-from .newton import jacobian_at, newton
+from .newton import jacobian_at, lu, newton
 from .scaled import EVALUATION_ERRORS, ScaledProblem
 
 _BINDING = 1e-5  # the least scaled multiplier that is not the barrier's alone
@@ -44,7 +43,7 @@ def followed(
     found = np.zeros(len(least))
     try:
         bodies = problem_of(np.arange(len(least))).bodies(root.point)
-        factors = splu(jacobian_at(problem, root.point).T)
+        factors = lu(jacobian_at(problem, root.point).T)
         found[rows] = factors.solve(-problem.objective_slopes(root.point))
     except (RuntimeError, *EVALUATION_ERRORS):
         return None

@@ -163,6 +163,15 @@ def test_a_rate_that_peaks_later_sizes_the_train():
         assert each(result["periods"][-1], key) == approx(each(simulate(TRAIN), key), rel=1e-6)
 
 
+def test_a_later_peak_sizes_the_train_before_a_reservoir_too():
+    def diameters(*rates):
+        schedule = {"source.mass_flow": [f"{rate} kg/s" for rate in rates]}
+        result = simulate(load_case("rotor-field-life", {"life.schedule": schedule}))
+        return each(result, "impeller_diameter")
+
+    assert diameters(72, 80, 72) == approx(diameters(80, 72, 72))
+
+
 def test_the_bundled_life_optimizes_its_machines_beside_pipe_and_heater():
     shorter = {"life.periods": 1, "life.schedule.source.mass_flow": ["80 kg/s", "64 kg/s"]}
     result = optimize(load_case("rotor-field-life", shorter))

@@ -11,11 +11,13 @@ import pyomo.environ as pyo
 import pytest
 from co2chain.flowsheet.solver import SOLVER_NAME, equations
 from co2chain.flowsheet.solver.graph import Graph
+from co2chain.flowsheet.solver.newton import lu
 from co2chain.flowsheet.solver.program import Program
 from co2chain.properties import FluidParameterBlock, PropertyError
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.environ import TerminationCondition, exp, log, sin, sqrt
 from pyomo.environ import units as u
+from scipy import sparse
 
 
 def problem(start, objective=None, constraints=None, bounds=None, sense=pyo.minimize):
@@ -462,6 +464,16 @@ def test_a_vertex_is_followed_only_while_it_is_the_optimum(name, number, optimum
 
 
 # Failures
+
+
+def test_a_matrix_whose_pattern_is_singular_is_refused():
+    """Left to SuperLU, some of these end the process."""
+    generator = np.random.default_rng(0)
+    for _ in range(300):
+        entries = generator.integers(-1, 2, (60, 60)) * (generator.random((60, 60)) < 0.05)
+        entries[:, generator.integers(60)] = 0
+        with pytest.raises(RuntimeError, match="singular"):
+            lu(sparse.csc_array(entries.astype(float)))
 
 
 @pytest.mark.parametrize(
