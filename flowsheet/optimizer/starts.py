@@ -76,11 +76,13 @@ def initialize_within(
 
 
 def _other_sides(problem: Problem) -> Iterator[dict[str, float]]:
-    """Starts that put a set temperature across saturation, which no descent can cross."""
+    """Starts that put a set temperature across saturation, which no descent can cross.
+
+    Its continuation beyond the critical temperature parts local optima too.
+    """
     sheet, bounds, t = problem.sheet, problem.bounds, problem.sheet.time.first()
     key_of = {id(variable): key for key in bounds for variable in sheet.variables(key, t)}
-    dew, fluid = sheet.fluid.dew_temperature.number, sheet.fluid.fluid_model
-    critical = fluid.critical_pressure, fluid.critical_temperature
+    dew = sheet.fluid.dew_temperature.number
     for exchanger in (unit.exchangers[-1] for unit in sheet.path if unit.exchangers):
         held = exchanger.properties_out[t].pressure, exchanger.outlet_temperature[t]
         before = [exchanger.properties_in[t].pressure.value, held[1].value]
@@ -89,7 +91,7 @@ def _other_sides(problem: Problem) -> Iterator[dict[str, float]]:
             if key := key_of.get(id(held[i])):
                 after[i] = point[key] = bounds[key][int(end)]
         crosses = is_vapor != (after[1] > dew(after[0]))
-        if crosses and all(np.minimum(before, after) < critical):
+        if crosses and min(before[0], after[0]) < sheet.fluid.fluid.critical_pressure:
             yield point
 
 
