@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..properties.constants import YEAR
+from ..units.errors import NoSolution
 from .case.case import Case, regular_times
 from .initialization.start import shoot
 from .life.ends import Plan, fills_as_given, is_overfull, plan
@@ -13,7 +14,7 @@ from .model import Flowsheet
 from .models import Models, time_points
 from .results.readout import read
 from .results.result import Result
-from .solving import converge, finish, run, settle, solved, solves_directly
+from .solving import Stalled, converge, finish, run, settle, solved, solves_directly
 from .stability import is_stable
 
 _STEADY_ENOUGH = 0.7  # the least ratio of two neighbouring rates that were not given
@@ -40,7 +41,13 @@ def simulate(case: Case, models: Models | None = None) -> Solution:
         close_wells(sheet, life.closings or {})
         for t, rate in zip(sheet.time, life.rates or (), strict=False):
             sheet.rate(t).fix(rate)
-        return solved(sheet)
+        try:
+            return solved(sheet)
+        except NoSolution as failure:
+            if not life.rates:
+                raise
+            # Rates that coarse meshes carry can be just beyond those at which a pipe chokes.
+            raise Stalled(failure.cause, str(failure)) from None
 
     sheet, warnings = converge(on_meshes)
     return _solution(sheet, lives[sheet.refinement], warnings)

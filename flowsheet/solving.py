@@ -52,7 +52,7 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
     """Solve from the inputs alone, by one rough pass and Newton's method, and lay the meshes.
 
     False leaves it to shooting to find the solution, or the reason why there is none. If it
-    `is_hasty`, a pass that cannot get through counts as that reason, and raises NoSolution.
+    `is_hasty`, a pass that cannot get through or a root that needs a pump raises NoSolution.
     `is_near` says that the present values serve in place of the pass.
     """
     sheet.near_failures.clear()
@@ -69,7 +69,10 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
             return True
         LOG.debug("The solution is unstable, or it is in doubt whether a well flows.")
     except (NoSolution, PropertyError) as failure:
-        if is_hasty and not is_through and isinstance(failure, NoSolution):
+        is_reason = isinstance(failure, NoSolution) and (
+            not is_through or failure.cause == "needs pump"
+        )
+        if is_hasty and is_reason:
             raise
         LOG.debug("Newton's method does not get there. %s", failure)
     return False
