@@ -146,6 +146,11 @@ def attempts(
         if any(attempt.short.keys() <= set(unmet) for attempt in found):
             break
         attempt(point)
+    if failures and all(attempt.short for attempt in found):
+        # Only now, since a step across saturation may also land on a better optimum.
+        origin.restore()
+        with problem.validity.fenced():
+            descend()
     for _ in range(_MOST_CROSSINGS if found else 0):
         (best := min(found, key=rank)).state.restore()
         with suppress(NoSolution):

@@ -1,10 +1,14 @@
 """Validity constraints, which keep an optimization among the states that a simulation can reach."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from pyomo.environ import ConstraintList, Param, value
 
+from ...properties.base import BOILING_BAND
 from ...properties.coverage import dry_fractions
+from ...properties.errors import PropertyError
 from ...properties.scaling import set_magnitude
 from ..limits import measures as m
 from ..limits.catalog import limit_named
@@ -64,6 +68,32 @@ class Validity:
                     is_vapor = probe.pressure.value < 0.9999 * min(map(value, edges))
                     limit.towards_vapor[t] = 1 if is_vapor else -1
         return changed
+
+    @contextmanager
+    def fenced(self) -> Iterator[None]:
+        """Bound the pressure at each given set point, between its constraint and saturation.
+
+        Ipopt's steps may break a constraint, and rarely recover from the jump. They keep to bounds.
+        """
+        self.take_sides()
+        model, before = self._sheet.fluid.fluid_model, []
+        for i, (_, exchanger, t) in enumerate(self._set_points):
+            set_point, side = exchanger.outlet_temperature[t], self._block.side[i].value
+            clearance = self._block.clearance[i].value
+            edge = set_point.value - side * clearance / 2
+            if (
+                set_point.fixed
+                and clearance > 2 * BOILING_BAND
+                and edge < model.critical_temperature
+            ):
+                before.append((pressure := exchanger.properties_in[t].pressure, pressure.bounds))
+                with suppress(PropertyError):  # below the triple point
+                    (pressure.setub if side > 0 else pressure.setlb)(model.dew_pressure(edge))
+        try:
+            yield
+        finally:
+            for pressure, bounds in before:
+                pressure.bounds = bounds
 
     def at_saturation(self) -> list[tuple[Any, Any, float, int]]:
         """Each unit, exchanger and time whose set point binds; then 1 for vapour, −1 for liquid."""
