@@ -7,12 +7,15 @@ import pytest
 import random_cases
 from co2chain.flowsheet import NoSolution, Simulator, load_case, models, solving
 from co2chain.flowsheet.assembly import assemble
+from co2chain.flowsheet.case.design_variables import design_space
+from co2chain.flowsheet.design.posing import pose
 from co2chain.flowsheet.initialization.start import shoot
 from co2chain.flowsheet.mesh_error import disagreement, mesh_error, stream_table
 from co2chain.flowsheet.solver import equations
 from co2chain.flowsheet.solving import finish, solved, solves_directly
 from co2chain.flowsheet.stability import is_stable
 from co2chain.studies import optimize, simulate
+from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 FIELD = "offshore-depleted-field"
@@ -158,3 +161,17 @@ def test_the_highest_rate_of_a_life_takes_no_more_optimizing_than_its_first_time
     result, in_all = count({"life.periods": 8})
     assert "full" in result["life"]["end_reason"]
     assert in_all == at_first <= 2
+
+
+def test_a_fence_stands_between_each_cooler_and_saturation_only_while_it_is_up():
+    case, bounds, _ = design_space(load_case(FIELD))
+    problem = pose(case, bounds, {}, models.Models())
+    *gas, liquid = (
+        cooler.properties_in[0.0].pressure
+        for cooler in problem.sheet.units["compression"].block.cooler.values()
+    )
+    before, boiling = [x.bounds for x in (*gas, liquid)], PropsSI("P", "T", 301.15, "Q", 0, "CO2")
+    with problem.validity.fenced():
+        assert all(boiling - 2e3 < x.ub < boiling for x in gas)
+        assert boiling < liquid.lb < boiling + 2e3
+    assert [x.bounds for x in (*gas, liquid)] == before
