@@ -6,26 +6,18 @@ A function that gives a table takes floats, or equally long 1-D arrays for a sta
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import Any
 
 import casadi
 import numpy as np
 from numpy.typing import NDArray
 
-from .layers import Layers, plan
-
 Array = NDArray[np.float64]
 Derivatives = Array
 Numbers = float | Array
 Mask = NDArray[np.bool_]
-Planner = Callable[[casadi.Function], Any]
 
-# `Compiled` works through many rows in blocks of these sizes, and then singly.
-_BLOCKS = 64, 8
-# `Layers` are faster from this many instructions in all rows. A plan that is not stored takes
-# as long as some thousand rows, which only a model with large batches earns back.
-_LAYERED, _LARGE_BATCH = 100_000, 200
 # In the flattened matrix that shifts a row: what adds to the value, and then to each slope.
 _SHIFT_ENTRIES = np.array([6, 12, 18, 24, 30, 19, 25, 26, 32])
 
@@ -148,60 +140,3 @@ def all_at_once(method: Callable[..., Derivatives]) -> Callable[..., Derivatives
         return method(owner, *np.array(arguments, dtype=float)[:, None])[0]
 
     return either
-
-
-@lru_cache(maxsize=64)
-def _layers(function: casadi.Function, planner: Planner) -> Layers | None:
-    planned = planner(function)
-    return planned and Layers(*planned)
-
-
-class Compiled:
-    """A CasADi function of one dense input and output, called without CasADi's conversions.
-
-    NumPy sees both transposed, which is the same memory. A `planner` can supply a stored `plan`.
-    Not thread-safe.
-    """
-
-    def __init__(self, function: casadi.Function, planner: Planner | None = None) -> None:
-        self._function, self._planner = function, planner
-        self._length = function.n_instructions() if function.is_a("SXFunction") else 0
-        self.input = np.zeros(function.size_in(0)[::-1])
-        self.output = np.zeros(function.size_out(0)[::-1])
-        self._buffer, self.run = function.buffer()
-        self._buffer.set_arg(0, self.input.data)
-        self._buffer.set_res(0, self.output.data)
-        self._blocks: dict[int, Compiled] = {}
-
-    def __call__(self, *values: Numbers) -> Derivatives:
-        """The output for floats, or a stack of outputs for equally long arrays."""
-        if isinstance(values[-1], np.ndarray):
-            return self.each(np.array(values).T)
-        self.input[0] = values
-        self.run()
-        return self.output.copy()
-
-    def each(self, rows: Array) -> Derivatives:
-        """The output for every row of inputs."""
-        n, done = len(rows), 0
-        is_many = n * self._length > _LAYERED and (self._planner or n > _LARGE_BATCH)
-        if is_many and (layers := _layers(self._function, self._planner or plan)):
-            return layers(rows).reshape(n, *self.output.shape)
-        found = np.empty((n, *self.output.shape))
-        flat, height = found.reshape(-1, found.shape[-1]), len(self.output)
-        for size in (*_BLOCKS, 1):
-            while n - done >= size:
-                block = self._block(size)
-                block.input[:] = rows[done : done + size]
-                block.run()
-                flat[done * height : (done + size) * height] = block.output
-                done += size
-        return found
-
-    def _block(self, size: int) -> "Compiled":
-        if size > 1 and size not in self._blocks:
-            self._blocks[size] = Compiled(self._function.map(size))
-        return self._blocks.get(size, self)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._function,)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import casadi
 import numpy as np
 
+from .compiled import Compiled
 from .composition import NAMES
-from .derivatives import Compiled, Derivatives
+from .derivatives import Derivatives
 from .errors import PropertyError
 from .gases import checked_gas
 from .multifluid.coefficients import Equation

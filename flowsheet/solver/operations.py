@@ -10,8 +10,8 @@ import casadi
 import numpy as np
 from pyomo.core.base.external import PythonCallbackFunction
 
+from ...properties.compiled import Compiled
 from ...properties.derivatives import (
-    Compiled,
     Derivatives,
     derivative_count,
     explicit_derivatives,

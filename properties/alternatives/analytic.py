@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import casadi
 
 from .. import co2
+from ..compiled import Compiled
 from ..constants import IIR_ENTHALPY, IIR_ENTROPY, ZERO_CELSIUS
 from ..correlations import chung_conductivity
-from ..derivatives import Compiled
 from ..pure.helmholtz import ORDERS, Coexistence, Reducing, pressure_enthalpy_entropy, response
 from ..pure.thermal import REFERENCE_TAU, composed, thermal_rows
 from ..solid import TRIPLE_TEMPERATURE, freezing_temperature

@@ -22,8 +22,9 @@ from ..anchors import (
     towards,
 )
 from ..base import BOILING_BAND, BaseFluid
+from ..compiled import Compiled
 from ..coverage import has_glide
-from ..derivatives import Array, Compiled, Derivatives, Mask, Numbers, one_by_one
+from ..derivatives import Array, Derivatives, Mask, Numbers, one_by_one
 from ..errors import PropertyError
 from ..model import PhaseEnvelope, Point, check_vapor_fraction
 from ..pure.saturation import span_wagner_line

@@ -10,8 +10,8 @@ from typing import Any
 import casadi
 from casadi import exp, log
 
-from ..derivatives import Compiled, Planner, symbolic_derivatives, triangle
-from ..layers import plan
+from ..compiled import Compiled
+from ..derivatives import symbolic_derivatives, triangle
 from ..pure.thermal import REFERENCE_TAU, composed, thermal_rows
 from ..transport import mixture_viscosity
 from .cache import cached
@@ -33,18 +33,20 @@ def kernel(name: str, model: str, formulas: tuple[str, ...]) -> Compiled:
     concentration in the first and then in the second phase, and the second's share of the mass.
     Each input but that of `thermal_kernel` ends with the stream's mole fractions.
     """
-    return Compiled(*_stored(name, model, formulas))
+    return Compiled(_stored(name, model, formulas))
 
 
 @lru_cache(maxsize=64)
-def _stored(name: str, model: str, formulas: tuple[str, ...]) -> tuple[casadi.Function, Planner]:
-    def build() -> str:
-        return _BUILDERS[name](Equation(model, formulas)).serialize()
+def _stored(name: str, model: str, formulas: tuple[str, ...]) -> Any:
+    """As machine code. Where the system allows none, each process builds the function anew."""
+    from .. import native
 
-    def planner(function: casadi.Function) -> Any:
-        return cached(f"{name}_plan", [model, formulas], lambda: plan(function))
+    def built() -> casadi.Function:
+        return _BUILDERS[name](Equation(model, formulas))
 
-    return casadi.Function.deserialize(cached(name, [model, formulas], build)), planner
+    key = [model, formulas, native.target()]
+    code = cached(name, key, lambda: native.translated(built())) if native.target() else None
+    return native.Native(native.Code(*code)) if code else built()
 
 
 def thermal_kernel(model: str, formulas: tuple[str, ...]) -> Compiled:

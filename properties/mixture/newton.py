@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from ..derivatives import Array, Compiled, Derivatives, Mask
+from ..compiled import Compiled
+from ..derivatives import Array, Derivatives, Mask
 from .kernels import (
     CONTRAST,
     DENSITY,

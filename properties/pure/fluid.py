@@ -8,7 +8,8 @@ import numpy as np
 
 from ..anchors import HEADER, IS_SPLIT, PHASES, POINT, RHO, Region, T, X, predicted
 from ..base import BOILING_BAND, BaseFluid
-from ..derivatives import Array, Compiled, Derivatives, Mask, Numbers, one_by_one
+from ..compiled import Compiled
+from ..derivatives import Array, Derivatives, Mask, Numbers, one_by_one
 from ..errors import PropertyError
 from ..model import PhaseEnvelope, Point, check_vapor_fraction
 from . import derivatives

@@ -11,8 +11,6 @@ from .derivatives import LINE_ROWS
 _SPACING = 0.04
 # They end this fraction of the critical pressure below it. Nearer, exact slopes are too noisy.
 _GAP = 1e-3
-# Nodes are made in fixed blocks, as the size of a call shows in its last bits.
-_BLOCK = 16
 
 # From the value, slope and curvature at both ends of [0, 1] to a quintic's rising coefficients.
 _QUINTIC = np.array(
@@ -66,10 +64,12 @@ class LineTable:
         return ends @ weights
 
     def _at_nodes(self, numbers: np.ndarray) -> Derivatives:
-        for block in set((numbers[np.isnan(self._nodes[numbers, 0, 0])] // _BLOCK).tolist()):
-            new = slice(block * _BLOCK, (block + 1) * _BLOCK)
-            pressures = self._pressures[new]
-            tables, (slope, bend) = self._exact(pressures), self._rates(pressures)
+        if len(new := numbers[np.isnan(self._nodes[numbers, 0, 0])]):
+            new = np.unique(new)
+            tables, (slope, bend) = (
+                self._exact(self._pressures[new]),
+                self._rates(self._pressures[new]),
+            )
             tables[..., 1] /= slope
             tables[..., 2] = (tables[..., 2] - tables[..., 1] * bend) / slope**2
             self._nodes[new] = tables

@@ -5,7 +5,7 @@ from typing import Any
 
 import casadi
 
-from ..derivatives import Compiled
+from ..compiled import Compiled
 from ..errors import PropertyError
 from ..multifluid.coefficients import Equation
 from ..multifluid.terms import Terms, ideal, residual, without_logarithms

@@ -8,8 +8,9 @@ from typing import Any
 
 import casadi
 
+from ..compiled import Compiled
 from ..constants import ZERO_CELSIUS
-from ..derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
+from ..derivatives import Derivatives, Numbers, explicit_derivatives
 from ..errors import PropertyError
 
 MAX_SALINITY = 0.264  # saturated at 25 °C

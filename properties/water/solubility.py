@@ -9,7 +9,8 @@ from typing import Any
 
 import casadi
 
-from ..derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
+from ..compiled import Compiled
+from ..derivatives import Derivatives, Numbers, explicit_derivatives
 from ..errors import PropertyError
 from .brine import brine_density, check_pressure, check_salinity, molality, smooth_min
 

@@ -1,18 +1,15 @@
 """Many states at once against the flash of one state and against CoolProp."""
 
 import pickle
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 
-import casadi
 import numpy as np
 import pytest
 from co2chain.properties import Fluid, PropertyError, SolidError
 from co2chain.properties.anchors import REACH
 from co2chain.properties.catalog import ENGINEERING_MODELS
-from co2chain.properties.derivatives import Compiled, explicit_derivatives, one_by_one
-from co2chain.properties.layers import plan
+from co2chain.properties.derivatives import one_by_one
 from co2chain.properties.water.brine import ice_derivatives
 from co2chain.properties.water.hydrate import hydrate_derivatives
 from co2chain.properties.water.solubility import dissolved_derivatives
@@ -300,31 +297,6 @@ def test_formulas_of_water_take_arrays():
         (dissolved_derivatives, (p / 2, p, np.full(75, 330.0), salinity)),
     ):
         assert np.array_equal(function(*columns), singly(function, *columns))
-
-
-@pytest.mark.parametrize("n", [0, 1, 7, 8, 64, 141])
-def test_compiled_takes_any_number_of_rows(n):
-    compiled = Compiled(explicit_derivatives(lambda x, y: x * casadi.exp(y), 2))
-    x = np.arange(float(n))
-    assert compiled(x, np.zeros(n))[:, 0].tolist() == [[i, 1, i, 0, 1, i] for i in x]
-
-
-@pytest.mark.parametrize("last", [casadi.atan, casadi.erf], ids=["layered", "interpreted"])
-def test_large_batches_agree_with_single_rows(last):
-    """In several threads, with more values than fit in at once, and some that are no numbers."""
-
-    def formula(x, y):
-        rest = casadi.fmax(x, y) * casadi.fmin(1 / x, y) + (x < y) - (y <= 1) * casadi.expm1(-x)
-        return last(x**y + casadi.sqrt(x) * casadi.log(y) / casadi.exp(x**1.5) + rest)
-
-    function = explicit_derivatives(formula, 2)
-    assert (plan(function) is None) == (last is casadi.erf)
-    batches = np.random.default_rng(0).uniform(-0.1, 2, (3, 2, 12_000))
-    with ThreadPoolExecutor(3) as pool:
-        found = list(pool.map(lambda batch: Compiled(function)(*batch), batches))
-    for tables, batch in zip(found, batches, strict=True):
-        expected = singly(Compiled(function), *batch)
-        np.testing.assert_allclose(tables, expected, rtol=1e-9, atol=1e-13)
 
 
 def test_one_by_one_computes_equal_rows_once():

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from co2chain.properties import Fluid
 from co2chain.properties.base import BOILING_BAND
+from co2chain.properties.compiled import Compiled
 from co2chain.properties.derivatives import (
-    Compiled,
     explicit_derivatives,
     symbolic_derivatives,
     taylor,

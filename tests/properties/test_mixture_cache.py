@@ -1,11 +1,13 @@
 """The disk cache of what is computed once per composition."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
-from co2chain.properties import Fluid
-from co2chain.properties.layers import plan
+from co2chain.properties import Fluid, native
+from co2chain.properties.compiled import Compiled
 from co2chain.properties.mixture import cache, fluid, kernels
 from co2chain.properties.mixture.cache import cached
 
@@ -26,10 +28,28 @@ def test_a_composition_is_traced_once(folder, monkeypatch):
 
 
 @pytest.mark.parametrize("name", kernels._BUILDERS)
-def test_a_kernel_has_a_plan_that_survives_storage(folder, name):
-    function = kernels.kernel(name, "coolprop", ("CO2", "N2"))._function
-    fresh, stored = (cached("plan", name, lambda: plan(function)) for _ in range(2))
-    assert fresh and list(fresh) == stored
+def test_a_stored_kernel_gives_the_interpreters_numbers(folder, monkeypatch, name):
+    load = partial(kernels._stored.__wrapped__, name, "coolprop", ("CO2", "N2"))
+    with monkeypatch.context() as patch:
+        patch.setattr(native, "target", lambda: None)
+        function = load()
+    load()
+    monkeypatch.delattr(native, "translated")
+    stored = load()
+    assert isinstance(stored, native.Native)
+    rows = np.random.default_rng(0).uniform(0.1, 0.9, (20, function.numel_in(0)))
+    rows[:, 0] += 5  # ln T
+    expected = np.array([function(row).full().T for row in rows])
+    assert np.isfinite(expected).mean() > 0.5
+    np.testing.assert_array_equal(Compiled(stored).each(rows), expected)
+
+
+def test_another_kind_of_machine_has_other_kernels(folder, monkeypatch):
+    load = partial(kernels._stored.__wrapped__, "one_phase", "coolprop", ("CO2", "N2"))
+    load()
+    monkeypatch.setattr(native, "target", lambda: "another")
+    load()
+    assert len(list(folder.iterdir())) == 2
 
 
 def test_another_version_has_other_entries(folder, monkeypatch):

@@ -5,7 +5,8 @@ from typing import Any
 
 import casadi
 
-from ...properties.derivatives import Compiled, Derivatives, Numbers, symbolic_derivatives
+from ...properties.compiled import Compiled
+from ...properties.derivatives import Derivatives, Numbers, symbolic_derivatives
 
 LAMINAR_REYNOLDS, TURBULENT_REYNOLDS = 2000.0, 4000.0
 

@@ -7,7 +7,8 @@ from typing import Any
 import casadi
 from pyomo.environ import exp, log
 
-from ...properties.derivatives import Compiled, Derivatives, Numbers, explicit_derivatives
+from ...properties.compiled import Compiled
+from ...properties.derivatives import Derivatives, Numbers, explicit_derivatives
 from .friction import LAMINAR_REYNOLDS, turbulent_share
 
 _LAMINAR_NUSSELT = 3.66

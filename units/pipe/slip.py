@@ -7,10 +7,10 @@ from typing import Any
 import casadi
 import numpy as np
 
+from ...properties.compiled import Compiled
 from ...properties.constants import GRAVITY
 from ...properties.derivatives import (
     Array,
-    Compiled,
     Derivatives,
     Numbers,
     derivative_count,
