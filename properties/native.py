@@ -7,6 +7,7 @@ code makes the same operations in the same order, so it gives the same numbers.
 import base64
 import ctypes
 import struct
+import zlib
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -57,7 +58,7 @@ _SIGNATURE = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_
 
 
 class Code(NamedTuple):
-    """An object file in Base64, and the sizes of its function's input and output."""
+    """An object file, compressed and in Base64, and the sizes of its input and output."""
 
     object_file: str
     size_in: tuple[int, int]
@@ -100,7 +101,7 @@ def translated(function: casadi.Function) -> Code | None:
         outputs=function.numel_out(0),
         body="\n".join(body),
     )
-    object_file = _machine().emit_object(llvm.parse_assembly(text))
+    object_file = zlib.compress(_machine().emit_object(llvm.parse_assembly(text)))
     return Code(base64.b64encode(object_file).decode(), function.size_in(0), function.size_out(0))
 
 
@@ -133,6 +134,7 @@ class Native:
     def __init__(self, code: Code) -> None:
         self.size_in, self.size_out = code.size_in, code.size_out
         self._engine = engine = _engine()
-        engine.add_object_file(llvm.ObjectFileRef.from_data(base64.b64decode(code.object_file)))
+        object_file = zlib.decompress(base64.b64decode(code.object_file))
+        engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
         engine.finalize_object()
         self.rows = _SIGNATURE(engine.get_function_address("rows"))
