@@ -49,13 +49,15 @@ class Compiled:
     def __init__(self, function: "casadi.Function | Native") -> None:
         self._function: Any = function
         self._native: Native | None = None
+        self._translation: _Translation | None = None
         if isinstance(function, casadi.Function):
             self._make_arrays(function.size_in(0), function.size_out(0))
             self._buffer, self._interpret = function.buffer()
             self._buffer.set_arg(0, self.input.data)
             self._buffer.set_res(0, self.output.data)
             self._blocks: dict[int, Compiled] = {}
-            self._translation = _translation_of(function) if function.is_a("SXFunction") else None
+            if function.is_a("SXFunction"):
+                self._translation = _translation_of(function)
         else:
             self._make_arrays(function.size_in, function.size_out)
             self._native = function
@@ -71,7 +73,7 @@ class Compiled:
 
     def run(self) -> None:
         """From `input` to `output`."""
-        if native := self._native or self._native_for(1):
+        if native := self._native_for(1):
             native.rows(*self._addresses, 1)
         else:
             self._interpret()

@@ -70,9 +70,9 @@ class AnalyticEquation:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._model,)
 
-    def thermal_function(self) -> Compiled:
+    def thermal_function(self) -> casadi.Function:
         """With the reference conductivity at the formula's state, since Chung's has no liquid."""
-        return Compiled(_thermal(self._model))
+        return _thermal(self._model)
 
     def derivatives(self, density: float, temperature: float) -> tuple[float, ...]:
         return self._derivatives(density, temperature)

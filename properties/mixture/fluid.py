@@ -200,7 +200,7 @@ class MixtureFluid(BaseFluid):
     @cached_property
     def _thermal_kernel(self) -> Compiled:
         fractions, model = self._arguments
-        return thermal_kernel(model, tuple(fractions))
+        return Compiled(thermal_kernel(model, tuple(fractions)))
 
     @cached_property
     def _edges(self) -> Edges:

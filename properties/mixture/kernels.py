@@ -10,7 +10,6 @@ from typing import Any
 import casadi
 from casadi import exp, log
 
-from ..compiled import Compiled
 from ..derivatives import symbolic_derivatives, triangle
 from ..pure.thermal import REFERENCE_TAU, composed, thermal_rows
 from ..transport import mixture_viscosity
@@ -26,19 +25,15 @@ ENTHALPY_UNIT = 1e5
 ENTROPY_UNIT = 1e3
 
 
-def kernel(name: str, model: str, formulas: tuple[str, ...]) -> Compiled:
-    """One of `_BUILDERS`, each stored apart so that a stream loads only what it meets.
+@lru_cache(maxsize=64)
+def kernel(name: str, model: str, formulas: tuple[str, ...]) -> Any:
+    """One of `_BUILDERS` for `Compiled`, stored apart so that a stream loads only what it meets.
 
     One phase has the unknowns (ln T, ln ρ). Two have ln T, the logarithm of each component's
     concentration in the first and then in the second phase, and the second's share of the mass.
     Each input but that of `thermal_kernel` ends with the stream's mole fractions.
+    What is stored is machine code. Where the system allows none, each process builds them anew.
     """
-    return Compiled(_stored(name, model, formulas))
-
-
-@lru_cache(maxsize=64)
-def _stored(name: str, model: str, formulas: tuple[str, ...]) -> Any:
-    """As machine code. Where the system allows none, each process builds the function anew."""
     from .. import native
 
     def built() -> casadi.Function:
@@ -49,7 +44,7 @@ def _stored(name: str, model: str, formulas: tuple[str, ...]) -> Any:
     return native.Native(native.Code(*code)) if code else built()
 
 
-def thermal_kernel(model: str, formulas: tuple[str, ...]) -> Compiled:
+def thermal_kernel(model: str, formulas: tuple[str, ...]) -> Any:
     """From derivatives of a phase's ln T and ln concentrations to those of `THERMAL_ROWS`."""
     return kernel("phase_thermal", model, formulas)
 

@@ -103,7 +103,7 @@ class Newton:
     def _kernel(self, name: str) -> Compiled:
         """With the feed in place."""
         if name not in self._loaded:
-            self._loaded[name] = kernel(name, self._model, self._formulas)
+            self._loaded[name] = Compiled(kernel(name, self._model, self._formulas))
             self.set_feed(self.feed)
         return self._loaded[name]
 

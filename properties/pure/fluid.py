@@ -219,4 +219,4 @@ class PureFluid(BaseFluid):
 
     @cached_property
     def _thermal_kernel(self) -> Compiled:
-        return self._thermal_function()
+        return Compiled(self._thermal_function())
