@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from . import released
-from .case.case import Case, network_of, regular_times
+from .case.case import Case, compositions, network_of, regular_times
 from .case.keys import is_per_stage
 from .inputs.fields import keys_of
 from .junctions import join
@@ -13,6 +13,7 @@ from .model import Flowsheet, fix
 from .network import Node
 from .nodes.registry import units_of
 from .performance import add_energies
+from .regulation import regulate
 
 
 def assemble(case: Case, times: Sequence[float] | None = None, refinement: int = 1) -> Flowsheet:
@@ -20,6 +21,7 @@ def assemble(case: Case, times: Sequence[float] | None = None, refinement: int =
     sheet = Flowsheet(case, times or regular_times(case), refinement)
     _set_inputs(sheet, sheet.time)
     join(sheet)
+    regulate(sheet)
     add_energies(sheet)
     add_limits(sheet)
     sheet.block.units = {name: unit.block for name, unit in sheet.units.items()}
@@ -47,10 +49,16 @@ def fits(sheet: Flowsheet, case: Case) -> bool:
     units = units_of(network_of(case))
     return (
         [unit.name for unit in units] == list(sheet.units)
-        and (case.fluid, regular_times(case)) == (sheet.case.fluid, regular_times(sheet.case))
+        and _frame(case) == _frame(sheet.case)
         and all(map(_is_built_alike, units, sheet.units.values()))
         and limits_fit(sheet, case)
     )
+
+
+def _frame(case: Case) -> Any:
+    """A unit out of service still joins the ends that its `from` names."""
+    joins = [node.upstream for node in network_of(case).nodes.values()]
+    return case.fluid, compositions(case), regular_times(case), joins
 
 
 def _is_built_alike(unit: Any, built: Any) -> bool:

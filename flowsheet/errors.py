@@ -5,7 +5,9 @@ from difflib import get_close_matches
 
 from ..units.errors import NoSolution
 
-__all__ = ["CaseError", "LimitsInConflict", "NoSolution", "nearest"]
+__all__ = ["CaseError", "LimitsInConflict", "NoSolution", "listed", "nearest"]
+
+_MOST_LISTED = 8
 
 
 class CaseError(ValueError):
@@ -24,6 +26,14 @@ class LimitsInConflict(NoSolution):
 
     def __reduce__(self) -> tuple[type, tuple[str, dict[str, float | None]]]:
         return type(self), (str(self), self.bounds)
+
+
+def listed(names: Iterable[str], last: str = "and") -> str:
+    """As "A, B and C". A long list is cut short."""
+    *others, final = names = list(dict.fromkeys(names))
+    if len(names) > _MOST_LISTED + 1:
+        others, final = names[:_MOST_LISTED], f"{len(names) - _MOST_LISTED} more"
+    return f"{', '.join(others)} {last} {final}" if others else final
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

@@ -1,134 +1,199 @@
-"""The equations between units: where their ends meet, and what their regulators deliver."""
+"""The equations where the ends of units meet: one pressure, and perfect mixing."""
 
-from functools import reduce
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any
 
-from pyomo.environ import Constraint, TransformationFactory, Var
+from pyomo.environ import Block, Constraint, TransformationFactory, Var
 from pyomo.environ import units as u
 from pyomo.network import Arc
 
-from ..properties.constants import PRESSURE_SCALE
-from ..properties.package import MASS_FLOW
-from ..units.numerics.smooth import positive_part
+from ..properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
+from ..properties.package import MASS_FLOW, SPECIFIC_ENERGY
+from ..properties.pure.flash import MIN_PRESSURE
+from ..properties.scaling import set_magnitude
+from ..units.numerics.smooth import positive_part, trickle
 from .model import Flowsheet
 
 
-class Switch(NamedTuple):
-    """A machine that runs only while nothing is choked: neither its `valve`, nor all `wells`."""
-
-    machine: Any
-    valve: Any
-    wells: list[Any]
-    equations: list[Any]
-
-
 def join(sheet: Flowsheet) -> None:
-    fs = sheet.block
+    """Fill `sheet.junctions`, and add the balances of each and of the reservoirs."""
+    fs, network = sheet.block, sheet.network
+    if any(well.control == "share" for well in sheet.wells):
+        fs.rate_per_share = Var(sheet.time, initialize=1.0, units=MASS_FLOW)
+    balances = {}
+    for number, ends in network.junctions.items():
+        feeders, takers = ([sheet.units[name] for name in names] for names in ends)
+        is_plain = not (feeders[1:] or any(unit.is_reversible for unit in (*feeders, *takers)))
+        if is_plain:
+            sheet.junctions[number] = {t: feeders[0].state("outlet", t) for t in sheet.time}
+        if is_plain and len(takers) == 1 and not takers[0].may_close:
+            _add_arc(fs, feeders[0], takers[0])
+        elif not (is_plain and number in network.open_ends):
+            block = fs if network.is_path else _added(fs, f"junction_{number}", Block())
+            if not is_plain:
+                _mix(sheet, number, block, feeders, takers)
+            for unit in takers:
+                _supply(unit, block, sheet.junctions[number])
+            if number not in network.open_ends:
+                name = "manifold_balance" if network.is_path else "mass_balance"
+                balances[number] = _balance(block, name, feeders, takers)
     for reservoir in sheet.reservoirs:
-        for well in (well for well in sheet.wells if well.name in reservoir.node.upstream):
-            well.reservoir = reservoir
-    in_series = sheet.path if sheet.divides else list(sheet.units.values())
-    for before, after in pairwise(unit.block for unit in in_series):
-        fs.add_component(
-            f"to_{after.local_name}", Arc(source=before.outlet, destination=after.inlet)
-        )
+        _fill(sheet, reservoir)
+    for unit in (unit for unit in sheet.surface if unit.name in sheet.blending.mixers):
+        _carry(sheet, unit)
     TransformationFactory("network.expand_arcs").apply_to(sheet.model)
-    if sheet.divides:
-        _divide(sheet)
-    for regulator in sheet.regulators:
-        _regulate(sheet, regulator)
     # A column at rest has equations that assume it, so the rate may no longer be changed then.
     if resting := [t for well in sheet.wells for t in well.resting_times]:
         fs.no_flow = Constraint(resting, rule=lambda _, t: sheet.rate(t) == 0)
-    for t in sheet.time:
-        sheet.update_rest(t)
+    sheet.note_balances(balances)
 
 
-def _holds(block: Any, name: str, equation: Any) -> Any:
+def _added(block: Any, name: str, component: Any) -> Any:
+    block.add_component(name, component)
+    return component
+
+
+def holds(block: Any, name: str, equation: Callable[..., Any], *sets: Any) -> Any:
     """Add an equation for each time."""
-    time = block.model().fs.time
-    block.add_component(name, rows := Constraint(time, rule=lambda _, t: equation(t)))
-    return rows
+    rows = Constraint(block.model().fs.time, *sets, rule=lambda _, *index: equation(*index))
+    return _added(block, name, rows)
 
 
-def _divide(sheet: Flowsheet) -> None:
-    """Every well draws the state at the path's end. An open choke drops nothing, so the rate
-    divides by physics; any other holds a rate, a share or a wellhead pressure.
+def _add_arc(fs: Any, before: Any, after: Any) -> None:
+    arc = Arc(source=before.block.outlet, destination=after.block.inlet)
+    fs.add_component(f"to_{after.block.local_name}", arc)
+
+
+def _balance(block: Any, name: str, feeders: Sequence[Any], takers: Sequence[Any]) -> Any:
+    def flow(units: Sequence[Any], end: str, t: float) -> Any:
+        return sum(unit.state(end, t).flow_mass for unit in units)
+
+    return holds(block, name, lambda t: flow(feeders, "outlet", t) == flow(takers, "inlet", t))
+
+
+def _supply(unit: Any, junction: Any, states: Any) -> None:
+    """A well's rows are in its own block, so that they lapse while it is closed."""
+    block, tag = (unit.block, "") if unit.node.type == "well" else (junction, f"_{unit.name}")
+    holds(
+        block,
+        f"supply_pressure{tag}",
+        lambda t: unit.state("inlet", t).pressure == states[t].pressure,
+    )
+    holds(
+        block, f"supply_enthalpy{tag}", lambda t: unit.entering("inlet", t) == states[t].enth_mass
+    )
+
+
+def _mix(
+    sheet: Flowsheet, number: int, block: Any, feeders: Sequence[Any], takers: Sequence[Any]
+) -> None:
+    """Its enthalpy and composition are the means of what really enters, by mass."""
+    block.pressure = Var(sheet.time, initialize=1e6, bounds=(MIN_PRESSURE, None), units=u.Pa)
+    block.enthalpy = Var(sheet.time, initialize=5e5, units=SPECIFIC_ENERGY)
+    set_magnitude(block.pressure, PRESSURE_SCALE)
+    set_magnitude(block.enthalpy, ENTHALPY_SCALE)
+    sheet.junctions[number] = {
+        t: SimpleNamespace(pressure=block.pressure[t], enth_mass=block.enthalpy[t])
+        for t in sheet.time
+    }
+    fed = {unit.name: unit for unit in feeders}
+    holds(
+        block,
+        "feed_pressure",
+        lambda t, name: fed[name].state("outlet", t).pressure == block.pressure[t],
+        list(fed),
+    )
+    holds(
+        block,
+        "return_enthalpy",
+        lambda t, name: fed[name].entering("outlet", t) == block.enthalpy[t],
+        [name for name, unit in fed.items() if unit.is_reversible],
+    )
+    ends = [(unit, "outlet", 1) for unit in feeders]
+    ends += [(unit, "inlet", -1) for unit in takers if unit.is_reversible]
+    width = trickle(sheet.block.smoothing) * MASS_FLOW
+    inflows = {
+        t: [positive_part(sign * unit.state(end, t).flow_mass, width) for unit, end, sign in ends]
+        for t in sheet.time
+    }
+
+    def energy_balance(t: float) -> Any:
+        enthalpies = [unit.state(end, t).enth_mass for unit, end, _ in ends]
+        return block.enthalpy[t] == mean(enthalpies, inflows[t])
+
+    holds(block, "energy_balance", energy_balance)
+    if number in sheet.blending.mixers:
+        _blend(sheet, block, number, lambda t: ([(e[0].name, t) for e in ends], inflows[t]))
+
+
+def mean(values: Sequence[Any], weights: Sequence[Any]) -> Any:
+    return sum(x * weight for x, weight in zip(values, weights, strict=True)) / sum(weights)
+
+
+def _blend(
+    sheet: Flowsheet, block: Any, place: Any, parts: Callable[[float], tuple[Any, Any]]
+) -> None:
+    """`parts(t)` gives the places and times whose streams make up this one, and their weights."""
+    blending, mixes = sheet.blending, {}
+    assert blending.blend
+    for t in sheet.time:
+        origins, weights = parts(t)
+        columns = zip(*(blending.shares(*origin) for origin in origins), strict=True)
+        mixes[t] = [mean(column, weights) for column in columns]
+    holds(
+        block,
+        "component_balance",
+        lambda t, k: blending.shares(place, t)[k] == mixes[t][k],
+        range(blending.blend.size),
+    )
+
+
+def _carry(sheet: Flowsheet, line: Any) -> None:
+    """A line between unlike junctions carries the stream of the one that it runs from."""
+    topology = sheet.network.topology
+
+    def parts(t: float) -> tuple[Any, Any]:
+        share = line.pipe.forward_share(t)
+        return [(topology.inlet[line.name], t), (topology.outlet[line.name], t)], [share, 1 - share]
+
+    _blend(sheet, line.block, line.name, parts)
+
+
+def _fill(sheet: Flowsheet, reservoir: Any) -> None:
+    """An open choke drops nothing, so the rate divides among wells by physics. Any other holds a
+    rate, a share or a wellhead pressure.
     """
-    fs, end = sheet.block, sheet.path[-1]
-    if any(well.control == "share" for well in sheet.wells):
-        fs.rate_per_share = Var(sheet.time, initialize=1.0, units=MASS_FLOW)
+    fs, block = sheet.block, reservoir.block
+    wells = [sheet.units[name] for name in reservoir.node.upstream if name in sheet.units]
 
     def connect(well: Any) -> None:
-        """In the well's own block, so that they lapse while it is closed."""
-        block, reservoir = well.block, well.reservoir.block
-        inlet, outlet = block.properties_in, block.properties_out
-        _holds(
-            block, "supply_pressure", lambda t: inlet[t].pressure == end.state("outlet", t).pressure
-        )
-        _holds(
-            block,
-            "supply_enthalpy",
-            lambda t: inlet[t].enth_mass == end.state("outlet", t).enth_mass,
-        )
-        _holds(block, "back_pressure", lambda t: outlet[t].pressure == reservoir.pressure[t])
+        own = well.block
+        holds(own, "back_pressure", lambda t: own.properties_out[t].pressure == block.pressure[t])
         if well.control == "share":
-            _holds(
-                block,
-                "held_share",
-                lambda t: well.inflow(t) == block.share[t] * fs.rate_per_share[t],
+            holds(
+                own, "held_share", lambda t: well.inflow(t) == own.share[t] * fs.rate_per_share[t]
             )
 
-    def balance(block: Any, name: str, unit: Any, wells: list[Any]) -> None:
-        _holds(
-            block,
-            name,
-            lambda t: unit.state("outlet", t).flow_mass == sum(w.inflow(t) for w in wells),
-        )
+    def parts(t: float) -> tuple[Any, Any]:
+        """What it held before, and what has come since. It starts as what first comes."""
+        if t == sheet.time.first():
+            flows = [
+                positive_part(well.inflow(t), trickle(fs.smoothing) * MASS_FLOW) for well in wells
+            ]
+            return [(well.name, t) for well in wells], flows
+        times = (before := sheet.time.prev(t)), t
+        masses = [well.inflow(at) * block.period[t] / 2 for well in wells for at in times]
+        origins = [(well.name, at) for well in wells for at in times]
+        return [*origins, (reservoir.name, before)], [*masses, block.co2_stored[before] + u.kg]
 
-    for well in sheet.wells:
+    for well in wells:
+        well.reservoir = reservoir
+    if not wells[0].may_close:
+        _add_arc(fs, wells[0], reservoir)
+        return
+    for well in wells:
         connect(well)
-    balance(fs, "manifold_balance", end, sheet.wells)
-    for unit in sheet.reservoirs:
-        balance(
-            unit.block, "inflow", unit, [well for well in sheet.wells if well.reservoir is unit]
-        )
-
-
-def _regulate(sheet: Flowsheet, regulator: Any) -> None:
-    """A lone regulator before an open well or a sink needs no equation: it takes up theirs."""
-    fs, (machine, valve, _, serves_the_end), end = sheet.block, regulator, sheet.path[-1]
-    width = fs.smoothing * PRESSURE_SCALE * u.Pa
-    is_machine = bool(machine and machine.direction)
-    wells = sheet.wells if serves_the_end else []
-    choked = wells if all(well.control != "open" for well in wells) else []
-
-    def net_rise(t: float) -> Any:
-        return sum(unit.rise(t) for unit in regulator.members)
-
-    def shortfall(t: float) -> Any:
-        """Of the path's end, against the well that needs most."""
-        needs = [well.state("wellhead", t).pressure * well.block.is_flowing[t] for well in choked]
-        most = reduce(lambda a, b: a + positive_part(b - a, width), needs)
-        return most - end.state("outlet", t).pressure
-
-    def highest_need(t: float) -> Any:
-        if is_machine and not valve:  # the wells' chokes take what it cannot
-            return machine.rise(t) == positive_part(machine.rise(t) + shortfall(t), width)
-        return shortfall(t) == 0
-
-    equations = []
-    if is_machine and valve:
-        name = "pump_or_choke" + f"_{valve.name}" * (not valve.node.section)
-        equations += [
-            _holds(fs, name, lambda t: machine.rise(t) == positive_part(net_rise(t), width))
-        ]
-    if choked:
-        equations += [_holds(fs, "highest_need", highest_need)]
-    if is_machine and equations:
-        sheet.switches.append(Switch(machine, valve, choked, equations))
-    for unit in (*choked, *(regulator.members if is_machine and equations else ())):
-        unit.is_switched = True
-    if any(well.may_close or well.resting_times for well in wells) and (is_machine or valve):
-        _holds(fs, "at_rest", lambda t: net_rise(t) == 0)
+    _balance(block, "inflow", [reservoir], wells)
+    if reservoir.name in sheet.blending.mixers:
+        _blend(sheet, block, reservoir.name, parts)

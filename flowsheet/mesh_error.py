@@ -1,11 +1,13 @@
 """How far a solution on meshes is from the exact one."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..properties.errors import PropertyError
+from ..properties.model import STATE_ROWS
 from .model import Flowsheet
 from .solver import IpoptSolver
 from .solver.plugin import responses
@@ -15,22 +17,35 @@ _RELATIVE_ERROR, _PRESSURE_ERROR, _ENTHALPY_ERROR, _TEMPERATURE_ERROR = 3e-4, 3e
 CAUTION = 2.0  # on an estimate, which is rough where a segment starts to boil
 
 
-def _streams(sheet: Flowsheet) -> list[Any]:
-    """The variables of the streams after every unit and along every well, three for each."""
-    states = (
-        unit.state(place, t)
-        for t in sheet.time
-        for unit in (*sheet.path, *sheet.wells)
-        for place in (unit.streams if unit in sheet.wells else ["outlet"])
-        if unit.is_open(t)
-    )
-    return [x for state in states for x in (state.flow_mass, state.pressure, state.enth_mass)]
+def _streams(sheet: Flowsheet) -> tuple[list[Any], list[Any]]:
+    """The variables of the streams after every unit and along every well, three for each; and
+    each one's fluid model.
+    """
+    variables, models = [], []
+    for t in sheet.time:
+        for unit in (unit for unit in (*sheet.surface, *sheet.wells) if unit.is_open(t)):
+            ends = ["inlet", "outlet"] if unit.is_reversible else ["outlet"]
+            for place in unit.streams if unit.node.type == "well" else ends:
+                state = unit.state(place, t)
+                variables += state.flow_mass, state.pressure, state.enth_mass
+                models.append(unit.fluid.at(t).fluid_model)
+    return variables, models
+
+
+def _tables(models: Sequence[Any], pressures: Any, enthalpies: Any) -> Any:
+    """Of states that each have their own fluid model, with one call to each."""
+    found, owners = np.empty((len(models), len(STATE_ROWS), 6)), np.array(list(map(id, models)))
+    for model in dict.fromkeys(models):
+        own = owners == id(model)
+        found[own] = model.state_derivatives(pressures[own], enthalpies[own])
+    return found
 
 
 def stream_table(sheet: Flowsheet) -> Any:
     """Their flow, pressure, enthalpy and temperature."""
-    table = np.array([variable.value for variable in _streams(sheet)]).reshape(-1, 3)
-    return np.column_stack([table, sheet.fluid.temperature.number(*table.T[1:])])
+    variables, models = _streams(sheet)
+    table = np.array([variable.value for variable in variables]).reshape(-1, 3)
+    return np.column_stack([table, _tables(models, *table.T[1:])[:, 0, 0]])
 
 
 def disagreement(first: Any, second: Any) -> float:
@@ -43,7 +58,7 @@ def disagreement(first: Any, second: Any) -> float:
     allowed = np.maximum(
         np.abs(first) * [0, _RELATIVE_ERROR, 0, 0],
         [
-            max(1e-6, _RELATIVE_ERROR * first[:, 0].max()),
+            max(1e-6, _RELATIVE_ERROR * np.abs(first[:, 0]).max()),
             _PRESSURE_ERROR,
             _ENTHALPY_ERROR,
             _TEMPERATURE_ERROR,
@@ -58,12 +73,16 @@ def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
     The collocation's polynomials miss the balances between their nodes. One linear step gives the
     effect of those defects on all streams, as in deferred correction.
     """
-    variables = _streams(sheet)
+    variables, models = _streams(sheet)
     solved = np.array([variable.value for variable in variables]).reshape(-1, 3)
-    samples = [each for t in sheet.time for part in sheet.meshed(t) for each in part.samples(t)]
+    samples = []
+    for part, t in ((part, t) for t in sheet.time for part in sheet.meshed(t)):
+        for each in part.samples(t):
+            samples.append(each)
+            models += [part.fluid.at(t).fluid_model] * len(each.pressures)
     states = [solved.T[1:], *(np.array(each[:2]) for each in samples)]
     try:
-        tables = sheet.fluid.fluid_model.state_derivatives(*np.hstack(states))
+        tables = _tables(models, *np.hstack(states))
         streams, *rest = np.split(tables, np.cumsum([each.shape[1] for each in states[:-1]]))
         found = (
             pair for each, table in zip(samples, rest, strict=True) for pair in each.defects(table)

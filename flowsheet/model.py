@@ -2,23 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from idaes.core import FlowsheetBlock
 from pyomo.environ import ConcreteModel, Var
 from pyomo.environ import units as u
 
-from ..properties.fluid import Fluid
-from ..properties.package import FluidParameterBlock
 from ..units.errors import NoSolution
 from ..units.numerics.smooth import SHARP
 from ..units.stream import SAME_PRESSURE
 from . import released
-from .case.case import Case, network_of
+from .blending import Blending
+from .case.case import Case, compositions, network_of
 from .network import Network
+from .nodes.base import Role
 from .nodes.registry import units_of
 from .regulators import regulators_of
 from .solver.plugin import ModelSolver
+from .topology import reached
+from .zones import Zone, zones_of
+
+_BACKFLOW = 1e-6  # kg/s: more than the solver leaves in a unit at rest
+
+
+class Regulation(NamedTuple):
+    """A zone's rows for the times when it flows, if it has any, and for those when it rests."""
+
+    zone: Zone
+    flowing: Any
+    resting: Any
 
 
 class Flowsheet:
@@ -35,8 +47,7 @@ class Flowsheet:
         model.fs = self.block = fs = FlowsheetBlock(
             dynamic=False, time_set=list(times), time_units=u.s
         )
-        fluid = Fluid(case.fluid.composition, case.fluid.model)
-        fs.fluid = self.fluid = FluidParameterBlock(fluid=fluid)
+        self.blending = Blending(fs, self.network, compositions(case), case.fluid.model)
         fs.smoothing = Var(doc="Rounding of the on-off switches")
         fs.smoothing.fix(SHARP)
         self.time = fs.time
@@ -44,7 +55,10 @@ class Flowsheet:
         self.dates: dict[float, float] = {}  # the time in the life that each point stands for
         fs.dates = self.dates
         self.added: dict[str, Any] = {}  # blocks that a user has put into the model
+        self.junctions: dict[int, dict[float, Any]] = {}  # each one's state, by time
+        self.regulations: list[Regulation] = []
         self.switches: list[Any] = []
+        self._last_balances: list[tuple[Any, list[Any]]] = []
         self.readings: dict[Any, Any] = {}  # what results evaluate, once it has been recorded
         self.as_written: list[tuple[Any, Any]] = []  # the meshes' rows, before a user's edits
         self.posed: Any = None  # the block of an optimization
@@ -54,14 +68,17 @@ class Flowsheet:
         self.units: dict[str, Any] = {unit.name: unit for unit in units}
         self.inputs: dict[str, list[Any]] = {}  # the variables that each key of the case sets
         for unit in units:
+            unit.fluid = self.blending.package(unit.name)
             unit.build(fs, released.block_name(unit.node), refinement)
             for setting, variables in unit.inputs.items():
                 for key in unit.node.keys.get(setting, ()):
                     self.inputs.setdefault(key, []).extend(variables)
-        self.path = units[: len(self.network.path)]
+        self.surface = [unit for unit in units if unit.node.type not in ("well", "reservoir")]
+        self.sources = [unit for unit in units if unit.node.type == "source"]
         self.wells = [unit for unit in units if unit.node.type == "well"]
         self.reservoirs = [unit for unit in units if unit.node.type == "reservoir"]
-        self.source, self.regulators = self.path[0], regulators_of(self.path)
+        self.zones = zones_of(self.network, self.units)
+        self.regulators = regulators_of(self.surface) if self.network.is_path else []
         # The one that delivers what the wells or the sink need.
         self.regulator = next((each for each in self.regulators if each.serves_the_end), None)
 
@@ -78,7 +95,8 @@ class Flowsheet:
     def has_several_roots(self) -> bool:
         """Whether more than one rate, speed of a rotor or split among the wells may balance."""
         takes_freely = self.divides and any(well.has_free_rate for well in self.wells)
-        return takes_freely or not self.network.has_rate or any(u.rotors for u in self.path)
+        is_open = self.network.reversible or not self.network.has_rate
+        return bool(takes_freely or is_open or any(unit.rotors for unit in self.surface))
 
     @property
     def pipes(self) -> list[Any]:
@@ -99,8 +117,14 @@ class Flowsheet:
         )
 
     def rate(self, t: float) -> Any:
-        """The variable of the flow along the path."""
-        return self.units[self.network.metered.name].state("outlet", t).flow_mass
+        """What all sources deliver. Along a path, it is the variable that the case may give."""
+        if self.network.is_path:
+            return self.units[self.network.metered.name].flow(t)
+        return sum(source.flow(t) for source in self.sources)
+
+    def supply(self, unit: Any, t: float) -> Any:
+        """The `pressure` and `enth_mass` of the junction at a unit's inlet."""
+        return self.junctions[self.network.topology.inlet[unit.name]][t]
 
     def variables(self, key: str, t: float | None = None) -> list[Any]:
         """Those that hold a key, at one time or at all: one for each stage or well that it sets."""
@@ -134,9 +158,23 @@ class Flowsheet:
             for block in blocks:
                 block.activate()
 
-    def is_at_rest(self, t: float) -> bool:
-        """Whether there are wells, and every choke is closed."""
-        return bool(self.wells) and all(t in (*w.closed, *w.resting_times) for w in self.wells)
+    def ends_of(self, zone: Zone) -> list[Any]:
+        """The wells that alone ask a pressure of a zone, perhaps through other suppliers."""
+        outlet = self.network.topology.outlet
+
+        def onwards(unit: Any) -> list[Any]:
+            return self.zones[outlet[unit.name]].takers if unit.role is Role.FOLLOWS else []
+
+        units = reached(zone.takers, onwards)
+        passed = (self.zones[outlet[unit.name]] for unit in units if unit.role is Role.FOLLOWS)
+        ends = [unit for unit in units if unit.role is not Role.FOLLOWS]
+        is_held = any(each.is_held for each in (zone, *passed))
+        return [] if is_held or any(unit.node.type != "well" for unit in ends) else ends
+
+    def is_at_rest(self, t: float, zone: Zone | None = None) -> bool:
+        """Whether there are wells, or a zone has only such ends, and every choke is closed."""
+        wells = self.ends_of(zone) if zone else self.wells
+        return bool(wells) and all(t in w.closed or t in w.resting_times for w in wells)
 
     @property
     def closed(self) -> set[tuple[str, float]]:
@@ -150,24 +188,54 @@ class Flowsheet:
         for t in {t for _, t in changes}:
             self.update_rest(t)
 
+    def note_balances(self, balances: dict[int, Any]) -> None:
+        """The junctions' mass balances. In each part, one may follow from the others."""
+        topology, ends = self.network.topology, {}  # type: ignore[var-annotated]
+        part = topology.parts(names := [unit.name for unit in (*self.surface, *self.wells)])
+        for name in (name for name in names if not topology.is_link(name)):
+            number = topology.inlet.get(name, topology.outlet.get(name, 0))
+            ends.setdefault(part[number], []).append(self.units[name])
+        last = {part[number]: rows for number, rows in balances.items()}
+        self._last_balances = [
+            (rows, ends[i]) for i, rows in last.items() if any(unit.may_close for unit in ends[i])
+        ]
+
     def update_rest(self, t: float) -> None:
-        """While every choke is closed, no well needs a pressure, and the regulator idles."""
-        rests = self.is_at_rest(t)
-        is_balanced = rests and self.rate(t).fixed
-        active = {"at_rest": rests, "highest_need": not rests, "manifold_balance": not is_balanced}
-        for name, is_active in active.items():
-            if (rows := self.block.component(name)) is not None:
-                rows[t].activate() if is_active else rows[t].deactivate()
+        """While all chokes after a zone are closed, no well needs a pressure, and it idles."""
+        active = [
+            (rows, not all(unit.flow(t).fixed for unit in ends))
+            for rows, ends in self._last_balances
+        ]
+        for zone, flowing, resting in self.regulations:
+            rests = self.is_at_rest(t, zone)
+            active += [(flowing, not rests), (resting, rests)]
+            for valve in (unit for unit in zone.suppliers if (unit.name, t) in self.block.asks):
+                self.block.asks[valve.name, t] = int(not rests)
+        for rows, is_active in (pair for pair in active if pair[0] is not None):
+            rows[t].activate() if is_active else rows[t].deactivate()
+
+    def check_flows(self, t: float) -> None:
+        """Raise NoSolution if a stream has no way out, or runs backwards where it cannot."""
+        for rows, ends in self._last_balances:
+            sources = [unit for unit in ends if unit in self.sources]
+            flow = sum(unit.flow(t).value * (1 if unit in sources else -1) for unit in ends)
+            if not rows[t].active and abs(flow) > _BACKFLOW:
+                raise no_way_out(flow)
+        # A source or an end is the cause, and the lines to it only follow.
+        topology = self.network.topology
+        for unit in sorted(self.open_units(t), key=lambda unit: topology.is_link(unit.name)):
+            if (flow := unit.flow(t).value) < -_BACKFLOW and not unit.is_reversible:
+                raise unit.backflow(-flow)
 
     def check_directions(self, t: float, wells: bool = True) -> None:
         """A valve cannot raise the pressure, and a machine cannot lower it. Raises NoSolution."""
-        for unit in self.path:
+        for unit in self.surface:
             unit.check_direction(t)
         for well in (well for well in self.wells if wells and well.control != "open"):
             before, after = (well.state(at, t).pressure.value for at in ("inlet", "wellhead"))
             if not well.is_open(t) or after <= before * (1 + SAME_PRESSURE):
                 continue
-            if not self.regulator:
+            if not self.zones[self.network.topology.inlet[well.name]].suppliers:
                 raise well.needs_pump(
                     f"{after / 1e5:.4g} bar, but only {before / 1e5:.4g} bar arrives"
                 )
@@ -180,8 +248,13 @@ class Flowsheet:
 
     def check_rotors(self, t: float) -> None:
         """Raise NoSolution if a centrifugal stage is beyond surge or choke."""
-        for stage in (stage for unit in self.path for stage in unit.rotors):
+        for stage in (stage for unit in self.surface for stage in unit.rotors):
             stage.check_result(t)
+
+
+def no_way_out(flow: float) -> NoSolution:
+    message = f"No open well is left to take the {flow:.4g} kg/s that remain. Open one."
+    return NoSolution("no injection", message)
 
 
 def fix(variables: Sequence[Any], t: float, numbers: Any) -> None:
@@ -197,13 +270,14 @@ class Snapshot:
 
     def __init__(self, sheet: Flowsheet) -> None:
         self.sheet, self.closed, self._parts = sheet, sheet.closed, sheet.solver.inventory
-        self._memory = sheet.fluid.fluid_model.memory
+        self._memories = [package.memory for package in sheet.blending.packages]
         self._variables = [variable.value for variable in self._parts.variables]
         self._parameters = [parameter.value for parameter in self._parts.parameters]
 
     def restore(self) -> None:
         self.sheet.close_only(self.closed)
-        self.sheet.fluid.fluid_model.memory = self._memory
+        for package, memory in zip(self.sheet.blending.packages, self._memories, strict=True):
+            package.recall(memory)
         for variable, number in zip(self._parts.variables, self._variables, strict=True):
             variable.set_value(number, skip_validation=True)
         for parameter, number in zip(self._parts.parameters, self._parameters, strict=True):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .inputs.document import Document, entry_of, is_stated, quote
+from .topology import Junction, Topology
 
 ROUNDING = 1 + 1e-6  # so that rounding in a unit conversion is no fault
 
@@ -45,6 +46,10 @@ class Node:
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self.settings, name, None)
+
+    @property
+    def is_shut(self) -> bool:
+        return bool(self["shut_in"] or entry_of(self.document, f"{self.table}.shut_in"))
 
     def has(self, name: str) -> bool:
         """Whether a setting has a value, a default or a schedule."""
@@ -111,7 +116,9 @@ def too_many(*quoted: str) -> str:
 
 @dataclass(frozen=True)
 class Network:
-    """`nodes` are in the order of the flow: a path from the source, wells, and reservoirs."""
+    """`nodes` are the units at the surface, each after those that feed it unless on a loop, then
+    the wells, and then the reservoirs.
+    """
 
     nodes: Mapping[str, Node]
 
@@ -119,7 +126,7 @@ class Network:
         return [node for node in self.nodes.values() if node.type == name]
 
     @cached_property
-    def path(self) -> list[Node]:
+    def surface(self) -> list[Node]:
         return [node for node in self.nodes.values() if node.type not in ("well", "reservoir")]
 
     @cached_property
@@ -130,34 +137,92 @@ class Network:
     def reservoirs(self) -> list[Node]:
         return self.of_type("reservoir")
 
-    def reservoir_of(self, well: Node) -> Node | None:
-        return next((node for node in self.reservoirs if well.name in node.upstream), None)
+    @cached_property
+    def _reservoir_of(self) -> dict[str, Node]:
+        return {well: node for node in self.reservoirs for well in node.upstream}
 
-    def in_service(self, node: Node) -> bool:
-        """False for a well with `shut_in`, and for a reservoir that only such wells feed."""
-        if node.type == "reservoir":
-            return any(self.in_service(self.nodes[name]) for name in node.upstream)
-        return not (node.type == "well" and node["shut_in"])
+    def reservoir_of(self, well: Node) -> Node | None:
+        return self._reservoir_of.get(well.name)
 
     @cached_property
+    def topology(self) -> Topology:
+        units = [*self.surface, *self.wells]
+        return Topology(
+            {node.name: node.upstream for node in units},
+            (node.name for node in units if node.type in ("well", "sink")),
+            (node.name for node in self.of_type("pipeline") if not node["boosters"]),
+        )
+
+    @cached_property
+    def _serving(self) -> set[str]:
+        units = (node for node in (*self.surface, *self.wells) if not node.is_shut)
+        return self.topology.flowing([node.name for node in units])
+
+    def in_service(self, node: Node) -> bool:
+        """False for a unit with `shut_in`, and for what that cuts off from all sources or outlets.
+
+        A line that leads only to a shut unit stays, at rest.
+        """
+        names = node.upstream if node.type == "reservoir" else [node.name]
+        return not self._serving.isdisjoint(names)
+
+    @cached_property
+    def junctions(self) -> dict[int, Junction]:
+        """Of the units in service, by the numbers that `topology` has for their ends."""
+        return self.topology.junctions(name for name in self.nodes if name in self._serving)
+
+    @cached_property
+    def open_ends(self) -> set[int]:
+        return self.topology.open_ends()
+
+    @cached_property
+    def reversible(self) -> set[str]:
+        """The pipelines whose flow may run against the way that they are drawn."""
+        units = [name for name in self.nodes if name in self._serving]
+        return set() if self.is_path else self.topology.reversible(units)
+
+    @cached_property
+    def is_path(self) -> bool:
+        """Whether one path leads from one source, and only wells branch from its end."""
+        feeds = [(), *((node.name,) for node in self.surface)]
+        return [node.upstream for node in self.surface] == feeds[:-1] and all(
+            well.upstream == feeds[-1] for well in self.wells
+        )
+
+    @cached_property
+    def sources(self) -> list[Node]:
+        """Those in service."""
+        return list(filter(self.in_service, self.of_type("source")))
+
+    @cached_property
+    def meters(self) -> list[Node]:
+        """The sources that have a `mass_flow` or, if none has, the sinks that do."""
+        for nodes in (self.sources, filter(self.in_service, self.of_type("sink"))):
+            if given := [node for node in nodes if node.has("mass_flow")]:
+                return given
+        return []
+
+    @property
     def metered(self) -> Node:
-        """The node whose `mass_flow` is the rate: the source, unless the sink has one."""
-        end = self.path[-1]
-        return end if end.type == "sink" and end.has("mass_flow") else self.path[0]
+        """The first of the `meters`, or else the first source."""
+        return (self.meters or self.sources or self.surface)[0]
 
     @property
     def rate_key(self) -> str:
         return self.metered.key("mass_flow")
 
-    @property
+    @cached_property
     def has_rate(self) -> bool:
-        return self.metered.has("mass_flow")
+        """Whether the `meters` make up the whole rate."""
+        ends = (self.nodes[name] for name in self._serving & self.topology.ends)
+        names = {node.name for node in self.meters}
+        return bool(names) and names in ({n.name for n in each} for each in (self.sources, ends))
 
     @property
     def feeds_directly(self) -> bool:
         """Whether only valves stand between the source and the tubing of a sole well."""
-        is_sole = len(self.wells) == 1 and self.wells[0].has("depth")
-        return is_sole and all(node.type == "valve" for node in self.path[1:])
+        is_sole = self.is_path and len(self.wells) == 1 and self.wells[0].has("depth")
+        return is_sole and all(node.type == "valve" for node in self.surface[1:])
 
     @cached_property
     def followers(self) -> dict[str, list[tuple[Node, str]]]:

@@ -9,7 +9,7 @@ from pyomo.environ import Expression, value
 
 from ..properties.constants import YEAR
 from ..properties.package import SPECIFIC_ENERGY
-from ..units.energy import per_mass
+from ..units.energy import per_mass, specific_energies
 from . import released
 from .model import Flowsheet
 
@@ -18,9 +18,13 @@ Term = tuple[str, str]
 
 
 def terms(sheet: Flowsheet, t: float) -> dict[Term, Any]:
-    """What each unit takes per mass."""
-    found = [(released.power_name(unit.node), unit.energies(t)) for unit in sheet.path]
-    found += [(name, per_mass(block, t, sheet.rate(t))) for name, block in sheet.added.items()]
+    """What each unit takes per mass of all that the sources deliver."""
+    found, rate = [], sheet.rate(t)
+    for unit in sheet.surface:
+        if (kinds := unit.energies(t)) and not sheet.network.is_path:
+            kinds = {kind: per_mass(unit.flow(t) * x, rate) for kind, x in kinds.items()}
+        found.append((released.power_name(unit.node), kinds))
+    found += [(name, specific_energies(block, t, rate)) for name, block in sheet.added.items()]
     return {(name, kind): energy for name, kinds in found for kind, energy in kinds.items()}
 
 

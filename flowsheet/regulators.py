@@ -1,9 +1,7 @@
-"""Which units deliver what the rest needs, and to where."""
+"""Along a single path: the units whose setting is aimed at in marching, and to where."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .errors import CaseError
 from .nodes.base import Role, Unit
 
 
@@ -23,19 +21,13 @@ class Regulator(NamedTuple):
     def members(self) -> list[Any]:
         return [unit for unit in (self.machine, self.valve) if unit]
 
-    def choices(self) -> Iterator[str]:
-        """The keys that would give it a setting."""
-        for unit in reversed(self.members):
-            if pressure_setting(unit) in unit.node.keys:
-                yield unit.node.key(pressure_setting(unit))
-
 
 def pressure_setting(unit: Unit) -> str:
     return "pressure" if unit.node.type == "source" else "outlet_pressure"
 
 
 def regulators_of(path: list[Any]) -> list[Regulator]:
-    """In the order of the flow. Raises CaseError if nothing decides a pressure along the path."""
+    """In the order of the flow."""
     found, start = [], 0
     machine: Any = None
     valve: Any = None
@@ -43,13 +35,6 @@ def regulators_of(path: list[Any]) -> list[Regulator]:
         if unit.role is Role.PASSES:
             continue
         is_pair = machine and machine.direction > 0 and not valve and unit.direction < 0
-        if (machine or valve) and not is_pair:
-            choices = [*Regulator(machine, valve, [], False).choices()]
-            choices += [unit.node.key("outlet_pressure")] * (unit.role is Role.FOLLOWS)
-            raise CaseError(
-                f"too few specifications: nothing decides the pressure before the "
-                f"{unit.node.title}. Add {' or '.join(choices)}"
-            )
         if unit.role is Role.FOLLOWS:
             start = start if is_pair else i
             machine, valve = (machine, unit) if unit.direction < 0 else (unit, None)

@@ -22,12 +22,12 @@ _STREAMS = {
 
 def is_chain(network: Network) -> bool:
     """Whether it has [well] and [reservoir] alone, whose keys stand at the top of a result."""
-    return bool(network.path[0].section) and all(well.section for well in network.wells)
+    return bool(network.surface[0].section) and all(well.section for well in network.wells)
 
 
 def is_hub(network: Network) -> bool:
     """Whether it has [wells] behind the chain's sections."""
-    return bool(network.path[0].section) and not is_chain(network)
+    return bool(network.surface[0].section) and not is_chain(network)
 
 
 def result_name(node: Node) -> str:
@@ -62,10 +62,10 @@ def streams(unit: Any) -> Iterator[tuple[str, str]]:
 
 def add_result_keys(sheet: Any, point: dict[str, Any], stream: Any) -> None:
     """To one time point. `stream(unit, place)` describes a state."""
-    if not sheet.source.node.section:
+    if not sheet.surface[0].node.section:
         return
-    point["streams"] = {key: stream(u, place) for u in sheet.path for key, place in streams(u)}
-    for entry in (point["units"][unit.name] for unit in sheet.path):
+    point["streams"] = {key: stream(u, place) for u in sheet.surface for key, place in streams(u)}
+    for entry in (point["units"][unit.name] for unit in sheet.surface):
         point |= {key: entry[key] for key in ("stages", "boosters") if key in entry}
         if "rotors" in entry:
             point["rotors"] = point.get("rotors", []) + entry["rotors"]

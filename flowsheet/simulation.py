@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from pyomo.environ import value
+
 from ..properties.constants import YEAR
 from ..units.errors import NoSolution
 from .case.case import Case, regular_times
@@ -100,7 +102,7 @@ def _warnings(sheet: Flowsheet, life: Plan) -> Iterator[str]:
     for name, time in (life.closings or {}).items():
         yield f"Well {name} is shut in after {time / YEAR:.4g} years: the limits leave it no flow."
     if life.rates or not sheet.network.has_rate:
-        rates = [sheet.rate(t).value for t in sheet.time]
+        rates = [value(sheet.rate(t)) for t in sheet.time]
         if any(min(pair) < _STEADY_ENOUGH * max(pair) for pair in pairwise(rates)):
             yield (
                 f"The rate changes by over {1 - _STEADY_ENOUGH:.0%} within a period, so dates and "

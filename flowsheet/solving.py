@@ -32,8 +32,7 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
             raise NoSolution(near.cause, f"No steady state was found. At the nearest try: {near}")
         raise NoSolution("not converged", f"The solver found no solution. {outcome.solver.message}")
     for t in sheet.time:
-        if sheet.rate(t).value < -1e-9:
-            raise NoSolution("no injection", "The stream would flow back: raise the pressure.")
+        sheet.check_flows(t)
         sheet.check_directions(t)
         sheet.check_rotors(t)
         for unit in sheet.open_units(t):
@@ -44,8 +43,12 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
 def lay_meshes(sheet: Flowsheet) -> None:
     """Move the nodes to where the present profiles bend. Raises NoSolution."""
     with located("between two nodes of a mesh"):
-        layings = (each for t in sheet.time for part in sheet.meshed(t) for each in part.layings(t))
-        in_lockstep(sheet.fluid.fluid_model, layings)
+        layings: dict[Any, list[Any]] = {}
+        for t in sheet.time:
+            for part in sheet.meshed(t):
+                layings.setdefault(part.fluid.at(t).fluid_model, []).extend(part.layings(t))
+        for model, together in layings.items():
+            in_lockstep(model, together)
 
 
 def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = False) -> bool:
@@ -82,7 +85,8 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
 def _forward_flows(sheet: Flowsheet) -> Iterator[None]:
     """From afar, a full step can reverse a flow, and lead to a root that means nothing."""
     flows = [well.inflow(t) for t in sheet.time for well in sheet.wells if sheet.divides]
-    flows = [x for x in (*flows, *map(sheet.rate, sheet.time)) if x.value and not x.has_lb()]
+    flows += map(sheet.rate, sheet.time) if sheet.network.is_path else ()
+    flows = [x for x in flows if x.value and not x.has_lb()]
     for flow in flows:
         flow.setlb(0)
     try:

@@ -16,7 +16,7 @@ def is_stable(sheet: Flowsheet, solver: IpoptSolver) -> bool:
     state: the Ledinegg instability.
     """
     pipes = [w for w in sheet.wells if w.has_tubing and w.has_free_rate]
-    pipes = pipes or sheet.pipes[-1:] * (not sheet.wells)
+    pipes = pipes or sheet.pipes[-1:] * (sheet.network.is_path and not sheet.wells)
     places = [(i, t) for t in sheet.time for i, unit in enumerate(pipes) if unit.is_open(t)]
     if not places or (len(pipes) == 1 and not sheet.divides and sheet.network.has_rate):
         return True

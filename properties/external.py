@@ -33,8 +33,11 @@ class SmoothFunction(PythonCallbackFunction):
     def number(self, first: Array, /, *rest: Array) -> Array: ...
     def number(self, *args: Any) -> Any:
         """The value at plain floats, or the values at equally long arrays."""
-        tables = self.derivatives(*args)
+        tables = self._tables(*args)
         return tables[:, self.row, 0] if tables.ndim == 3 else float(tables[self.row, 0])
+
+    def _tables(self, *args: Any) -> Derivatives:
+        return self.derivatives(*args)
 
     def _gradient(self, args: Sequence[float], fixed: Any = None) -> list[float]:
         return self.derivatives(*args)[self.row, 1 : 1 + len(args)].tolist()

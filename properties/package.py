@@ -4,7 +4,9 @@ That state stays regular through boiling. Every other property is an external fu
 pressure and enthalpy, so a state block has three variables and no constraints.
 """
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from idaes.core import (
     Component,
@@ -25,6 +27,7 @@ from pyomo.environ import Expression, Param, Var
 from pyomo.environ import units as u
 
 from .constants import ENTHALPY_SCALE, FLOW_SCALE, PRESSURE_SCALE
+from .derivatives import Derivatives
 from .external import SmoothFunction
 from .fluid import Fluid
 from .model import BOUNDARY_ROWS, SATURATION_ROWS, STATE_ROWS, THERMAL_ROWS
@@ -39,37 +42,57 @@ SPECIFIC_ENERGY = u.J / u.kg
 MASS_FLOW = u.kg / u.s
 DENSITY = u.kg / u.m**3
 
-_UNITS = {
-    "temperature": u.K,
-    "density": DENSITY,
-    "entropy": SPECIFIC_ENERGY / u.K,
-    "viscosity": u.Pa * u.s,
-    "vapor_fraction": u.dimensionless,
-    "conductivity": u.W / u.m / u.K,
-    "heat_capacity": SPECIFIC_ENERGY / u.K,
-    "bubble_temperature": u.K,
-    "dew_temperature": u.K,
-    "bubble_enthalpy": SPECIFIC_ENERGY,
-    "dew_enthalpy": SPECIFIC_ENERGY,
-    "upper_pressure": u.Pa,
-    "lower_pressure": u.Pa,
-}
+
+class Functions(NamedTuple):
+    """The `rows` of a `FluidModel`'s `table`, with their units. Some are `of_edges` of two phases."""
+
+    table: str
+    rows: dict[str, Any]
+    arg_units: list[Any]
+    of_edges: bool = False
+
+
+def _rows(names: Sequence[str], *units: Any) -> dict[str, Any]:
+    return dict(zip(names, units, strict=True))
+
+
+_ONE, _PER_KELVIN, _STATE = u.dimensionless, SPECIFIC_ENERGY / u.K, [u.Pa, SPECIFIC_ENERGY]
+FUNCTIONS = (
+    Functions(
+        "state_derivatives", _rows(STATE_ROWS, u.K, DENSITY, _PER_KELVIN, u.Pa * u.s, _ONE), _STATE
+    ),
+    Functions("thermal_derivatives", _rows(THERMAL_ROWS, u.W / u.m / u.K, _PER_KELVIN), _STATE),
+    Functions("enthalpy_derivatives", {"enthalpy": SPECIFIC_ENERGY}, [u.Pa, u.K]),
+    Functions(
+        "enthalpy_at_vapor_fraction_derivatives",
+        {"enthalpy_at_vapor_fraction": SPECIFIC_ENERGY},
+        [u.Pa, _ONE],
+    ),
+    Functions(
+        "saturation_derivatives",
+        _rows(SATURATION_ROWS, u.K, u.K, SPECIFIC_ENERGY, SPECIFIC_ENERGY),
+        [u.Pa],
+        of_edges=True,
+    ),
+    Functions("boundary_derivatives", _rows(BOUNDARY_ROWS, u.Pa, u.Pa), [u.K], of_edges=True),
+    Functions("saturation_pressure_derivatives", {"saturation_pressure": u.Pa}, [u.K], True),
+)
 
 # The properties of a state block, under IDAES's names. Each is built when first used.
 _PROPERTIES = {
-    "temperature": lambda b: b.params.temperature(b.pressure, b.enth_mass),
-    "dens_mass": lambda b: b.params.density(b.pressure, b.enth_mass),
-    "entr_mass": lambda b: b.params.entropy(b.pressure, b.enth_mass),
-    "visc_d": lambda b: b.params.viscosity(b.pressure, b.enth_mass),
-    "therm_cond": lambda b: b.params.conductivity(b.pressure, b.enth_mass),
-    "cp_mass": lambda b: b.params.heat_capacity(b.pressure, b.enth_mass),
-    "vapor_frac": lambda b: b.params.vapor_fraction(b.pressure, b.enth_mass),
-    "mw": lambda b: b.params.mw,
+    "temperature": lambda b: b.fluid.temperature(b.pressure, b.enth_mass),
+    "dens_mass": lambda b: b.fluid.density(b.pressure, b.enth_mass),
+    "entr_mass": lambda b: b.fluid.entropy(b.pressure, b.enth_mass),
+    "visc_d": lambda b: b.fluid.viscosity(b.pressure, b.enth_mass),
+    "therm_cond": lambda b: b.fluid.conductivity(b.pressure, b.enth_mass),
+    "cp_mass": lambda b: b.fluid.heat_capacity(b.pressure, b.enth_mass),
+    "vapor_frac": lambda b: b.fluid.vapor_fraction(b.pressure, b.enth_mass),
+    "mw": lambda b: b.fluid.mw,
     "flow_vol": lambda b: b.flow_mass / b.dens_mass,
-    "flow_mol": lambda b: b.flow_mass / b.params.mw,
-    "dens_mol": lambda b: b.dens_mass / b.params.mw,
-    "enth_mol": lambda b: b.enth_mass * b.params.mw,
-    "entr_mol": lambda b: b.entr_mass * b.params.mw,
+    "flow_mol": lambda b: b.flow_mass / b.fluid.mw,
+    "dens_mol": lambda b: b.dens_mass / b.fluid.mw,
+    "enth_mol": lambda b: b.enth_mass * b.fluid.mw,
+    "entr_mol": lambda b: b.entr_mass * b.fluid.mw,
 }
 
 
@@ -92,34 +115,40 @@ class FluidParameterData(PhysicalParameterBlock):
         self._state_block_class = FluidStateBlock  # noqa: F821
         self.Mix = Phase()
         self.CO2 = Component()
+        self.add_functions()
+
+    def add_functions(self) -> None:
         self.fluid = self.config.fluid or Fluid()
         self.fluid_model = model = self.fluid._model
         self.mw = Param(initialize=model.molar_mass, units=u.kg / u.mol, doc="Molar mass")
         self.cricondenbar = Param(
             initialize=model.cricondenbar, units=u.Pa, doc="Highest pressure of two phases"
         )
-
-        for derivatives, rows, arg_units in (
-            (model.state_derivatives, STATE_ROWS, [u.Pa, SPECIFIC_ENERGY]),
-            (model.thermal_derivatives, THERMAL_ROWS, [u.Pa, SPECIFIC_ENERGY]),
-            (model.saturation_derivatives, SATURATION_ROWS, [u.Pa]),
-            (model.boundary_derivatives, BOUNDARY_ROWS, [u.K]),
-        ):
-            for row, name in enumerate(rows):
-                function = SmoothFunction(derivatives, row, units=_UNITS[name], arg_units=arg_units)
+        for table, rows, arg_units, _ in FUNCTIONS:
+            for row, (name, units) in enumerate(rows.items()):
+                derivatives = getattr(model, table)
+                function = SmoothFunction(derivatives, row, units=units, arg_units=arg_units)
                 self.add_component(name, function)
-        self.saturation_pressure = SmoothFunction(
-            model.saturation_pressure_derivatives, 0, units=u.Pa, arg_units=[u.K]
-        )
-        self.enthalpy = SmoothFunction(
-            model.enthalpy_derivatives, 0, units=SPECIFIC_ENERGY, arg_units=[u.Pa, u.K]
-        )
-        self.enthalpy_at_vapor_fraction = SmoothFunction(
-            model.enthalpy_at_vapor_fraction_derivatives,
-            0,
-            units=SPECIFIC_ENERGY,
-            arg_units=[u.Pa, u.dimensionless],
-        )
+
+    def at(self, t: Any) -> Any:
+        """Its functions at one time. Only a blend's change."""
+        return self
+
+    def mole_fraction(self, formula: str) -> Any:
+        return self.fluid.composition.get(formula, 0.0)
+
+    def function(self, table_of: Callable[..., Derivatives], units: Any, arg_units: Any) -> Any:
+        """A further one, from a table that takes the `FluidModel` and then its arguments."""
+        derivatives = partial(table_of, self.fluid_model)
+        return SmoothFunction(derivatives, 0, units=units, arg_units=arg_units)
+
+    @property
+    def memory(self) -> Any:
+        """As `FluidModel.memory`, for `recall`."""
+        return self.fluid_model.memory
+
+    def recall(self, memory: Any) -> None:
+        self.fluid_model.memory = memory
 
     @classmethod
     def define_metadata(cls, obj: Any) -> None:
@@ -171,6 +200,11 @@ class FluidStateBlockData(StateBlockData):
         set_magnitude(self.pressure, PRESSURE_SCALE)
         set_magnitude(self.enth_mass, ENTHALPY_SCALE)
         _split_on_enthalpy(self.parent_block())
+
+    @property
+    def fluid(self) -> Any:
+        """The package's functions at this state's time."""
+        return self.params.at(self.index())
 
     def define_state_vars(self) -> dict[str, Any]:
         return {"flow_mass": self.flow_mass, "pressure": self.pressure, "enth_mass": self.enth_mass}

@@ -201,7 +201,7 @@ class InlineUnitData(UnitData):
         inlet.write_to(self.properties_in[t])
         with located(f"in the {self.label}"):
             outlet = self.guess_outlet(t, inlet)
-            self.fluid.fluid_model.state_derivatives(outlet.pressure, outlet.enthalpy)
+            self.fluid.at(t).fluid_model.state_derivatives(outlet.pressure, outlet.enthalpy)
         outlet.write_to(self.properties_out[t])
         return outlet
 

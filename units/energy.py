@@ -30,5 +30,9 @@ def energy_flows(block: Any, t: float) -> dict[str, Any]:
     return found
 
 
-def per_mass(block: Any, t: float, flow: Any) -> dict[str, Any]:
-    return {kind: watts / (flow + _TRICKLE) for kind, watts in energy_flows(block, t).items()}
+def per_mass(watts: Any, flow: Any) -> Any:
+    return watts / (flow + _TRICKLE)
+
+
+def specific_energies(block: Any, t: float, flow: Any) -> dict[str, Any]:
+    return {kind: per_mass(watts, flow) for kind, watts in energy_flows(block, t).items()}

@@ -53,7 +53,7 @@ class ExchangerData(InlineUnitData):
 
         @self.Constraint(self.time)
         def set_point(b: Any, t: float) -> Any:
-            target = b.fluid.enthalpy(inlet[t].pressure, b.outlet_temperature[t])
+            target = b.fluid.at(t).enthalpy(inlet[t].pressure, b.outlet_temperature[t])
             width = b.smoothing * ENTHALPY_SCALE * SPECIFIC_ENERGY
             return b.specific_duty(t) == b._demand(target, inlet[t].enth_mass, width)
 
@@ -69,7 +69,9 @@ class ExchangerData(InlineUnitData):
 
     def guess_outlet(self, t: float, inlet: Stream) -> Stream:
         if self.config.given == "outlet_temperature":
-            target = self.fluid.enthalpy.number(inlet.pressure, self.outlet_temperature[t].value)
+            target = self.fluid.at(t).enthalpy.number(
+                inlet.pressure, self.outlet_temperature[t].value
+            )
             heat = self._demand(target, inlet.enthalpy, self.smoothing.value * ENTHALPY_SCALE)
             guess(self.duty[t], heat * inlet.flow)
         elif not (duty := self.duty[t].value):

@@ -26,7 +26,7 @@ class MachineData(InlineUnitData):
 
     def build(self) -> None:
         super().build()
-        inlet, outlet, entropy = self.properties_in, self.properties_out, self.fluid.entropy
+        inlet, outlet = self.properties_in, self.properties_out
         self.add_input(
             "isentropic_efficiency", u.dimensionless, "Ideal over actual work", within=EFFICIENCY
         )
@@ -44,6 +44,7 @@ class MachineData(InlineUnitData):
 
         @self.Constraint(self.time)
         def isentrope(b: Any, t: float) -> Any:
+            entropy = b.fluid.at(t).entropy
             ideal = entropy(outlet[t].pressure, b.isentropic_enthalpy[t])
             return ideal == entropy(inlet[t].pressure, inlet[t].enth_mass)
 
@@ -80,8 +81,8 @@ class MachineData(InlineUnitData):
         guess(ratio, pressure / inlet.pressure)
         ideal = inlet.enthalpy
         if pressure != inlet.pressure:
-            entropy = self.fluid.entropy.number(inlet.pressure, inlet.enthalpy)
-            ideal = self.fluid.fluid_model.enthalpy_from_entropy(pressure, entropy)
+            entropy = self.fluid.at(t).entropy.number(inlet.pressure, inlet.enthalpy)
+            ideal = self.fluid.at(t).fluid_model.enthalpy_from_entropy(pressure, entropy)
         guess(self.isentropic_enthalpy[t], ideal)
         work = (ideal - inlet.enthalpy) / self.isentropic_efficiency.value
         return Stream(inlet.flow, pressure, inlet.enthalpy + work)

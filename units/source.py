@@ -41,8 +41,8 @@ class SourceData(UnitData):
     def _enthalpy(self, t: float) -> Any:
         pressure = self.properties_out[t].pressure
         if self.config.given == "temperature":
-            return self.fluid.enthalpy(pressure, self.temperature[t])
-        return self.fluid.enthalpy_at_vapor_fraction(pressure, self.vapor_fraction[t])
+            return self.fluid.at(t).enthalpy(pressure, self.temperature[t])
+        return self.fluid.at(t).enthalpy_at_vapor_fraction(pressure, self.vapor_fraction[t])
 
     def specifications(self, t: float) -> list[tuple[Any, ...]]:
         return [(self.properties_out[t].flow_mass,), (self.properties_out[t].pressure,)]
@@ -58,7 +58,7 @@ class SourceData(UnitData):
             # The equation's saturation line goes on beyond its ends; the look-up's does not.
             pressure, fraction = self.properties_out[t].pressure, self.vapor_fraction[t]
             with located("at the source"):
-                self.fluid.fluid.state(pressure=pressure.value, vapor_fraction=fraction.value)
+                self.fluid.at(t).fluid.state(pressure=pressure.value, vapor_fraction=fraction.value)
 
     def deliver(self, t: float) -> Stream:
         """Guess the enthalpy at one time, and return the outlet."""

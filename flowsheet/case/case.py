@@ -14,7 +14,7 @@ from ..nodes.registry import unit_for
 from . import keys, rules, shorthand, unit_tables, validation
 from .editing import changed, read_table_files
 from .expansion import Expansion
-from .fluid import composition_key, fluid_table, stream_of
+from .fluid import FluidSettings, composition_key, fluid_table, stream_of
 from .sections import CHAIN, SUBSURFACE, Sections
 from .settings import UnitLimits
 from .validation import refuse, validated
@@ -32,6 +32,7 @@ class Case(Sections):
     _schedule: dict[str, list[Any]] = PrivateAttr()
     _network: Network = PrivateAttr()
     _units: dict[str, Any] = PrivateAttr()  # never built; the rules share their routes
+    _compositions: dict[str, dict[str, float]] = PrivateAttr()
     _own_limits: dict[str, UnitLimits] = PrivateAttr()
 
     def to_dict(self) -> dict[str, Any]:
@@ -52,7 +53,7 @@ class Case(Sections):
             return getattr(own, name) if own and name in own.model_fields_set else None
         for node, setting in self._network.followers.get(key, ()):
             return node[setting]
-        return entry_of(self._document, key) if name in ("type", "from") else None
+        return entry_of(self._document, key) if name in unit_tables.COMMON_KEYS else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self._document == other._document
@@ -89,6 +90,7 @@ def checked(document: dict[str, Any]) -> Case:
         owner: validated(UnitLimits, table, f"limits.{owner}.{{}}".format)
         for owner, table in own_limits.items()
     }
+    case._compositions = _compositions(case, network)
     case._units = {name: unit_for(node, network) for name, node in network.nodes.items()}
     refuse(rules.faults(case))
     return case
@@ -105,6 +107,29 @@ def _sections(document: dict[str, Any]) -> tuple[Case, dict[str, dict[str, Any]]
     plain["fluid"] = fluid_table(document)
     moved = {"fluid.composition": composition_key(document)}
     return validated(Case, plain, lambda key: moved.get(key, key)), own
+
+
+def _compositions(case: Case, network: Network) -> dict[str, dict[str, float]]:
+    found = {}
+    for node in network.of_type("source"):
+        fluid, key = case.fluid, composition_key(case._document, node.table)
+        if key != composition_key(case._document):
+            names = {"composition": key}
+            table = fluid_table(case._document, node.table)
+            fluid = validated(FluidSettings, table, lambda n, own=names: own.get(n, f"fluid.{n}"))  # type: ignore[misc]
+        found[node.name] = fluid.composition or {"CO2": 1.0}
+    return found
+
+
+def compositions(case: Case) -> dict[str, dict[str, float]]:
+    """Each source's mole fractions."""
+    return case._compositions
+
+
+def is_blend(case: Case) -> bool:
+    """Whether the sources in service differ in composition."""
+    first, *others = (case._compositions[node.name] for node in case._network.sources)
+    return any(each != first for each in others)
 
 
 def network_of(case: Case) -> Network:
@@ -126,7 +151,7 @@ def schedules(case: Case) -> dict[str, list[Any]]:
 
 
 def regular_times(case: Case) -> list[float]:
-    return list(case._network.path[0].times)
+    return list(case._network.surface[0].times)
 
 
 def is_given(case: Case, key: str) -> bool:

@@ -74,7 +74,7 @@ class Expansion:
         self.nodes[name] = Node(
             name,
             kind,
-            tuple(upstream),
+            tuple(dict.fromkeys(upstream)),
             settings,
             title,
             homes[0][0] if homes else name,
@@ -94,10 +94,10 @@ class Expansion:
     def add_named_wells(
         self,
         section: str,
-        wells: Mapping[str, str],
+        wells: Mapping[str, Sequence[str]],
         shared: Mapping[str, Iterable[str]],
     ) -> None:
-        """With their reservoirs. `wells` maps each to the unit that feeds it, and `shared` holds
+        """With their reservoirs. `wells` maps each to the units that feed it, and `shared` holds
         the tables from which they take what they lack.
         """
         listed, has_sole = list(self.document.get("reservoirs", ())), "reservoir" in self.document
@@ -116,7 +116,7 @@ class Expansion:
             homes: list[Home] = [(table, WellSettings.model_fields)]
             homes += [(f"reservoirs.{reservoir}", RockSettings.model_fields)] * bool(listed)
             self.add(
-                name, "well", [upstream], f"well {name}", [*homes, *shared.items()], WellSettings
+                name, "well", upstream, f"well {name}", [*homes, *shared.items()], WellSettings
             )
         fields = ReservoirSettings.model_fields
         common = [("reservoir", fields)] * bool(shared)

@@ -38,29 +38,52 @@ class FluidSettings(f.Schema):
     """The equation of state: "span-wagner" for pure CO2 and "coolprop" for a mixture by default."""
 
 
-def composition_key(document: Document) -> str:
-    """A source's own composition takes the place of that in [fluid]."""
+def _sources(document: Document) -> dict[str, Any]:
+    """By each one's table, the composition that it has of its own, or None."""
     units = document.get("units")
-    for name, table in units.items() if isinstance(units, dict) else ():
-        if isinstance(table, dict) and table.get("type") == "source" and "composition" in table:
-            return f"units.{name}.composition"
-    return "fluid.composition"
+    return {
+        f"units.{name}": table.get("composition")
+        for name, table in (units.items() if isinstance(units, dict) else ())
+        if isinstance(table, dict) and table.get("type") == "source"
+    }
 
 
-def fluid_table(document: Document) -> Any:
-    table, composition = document.get("fluid", {}), entry_of(document, composition_key(document))
+def composition_key(document: Document, source: str = "") -> str:
+    """A source's own composition takes the place of that in [fluid], as does one that all have."""
+    own = _sources(document)
+    if not source and own and list(own.values()).count(next(iter(own.values()))) == len(own):
+        source = next(iter(own))
+    return "fluid.composition" if own.get(source) is None else f"{source}.composition"
+
+
+def fluid_table(document: Document, source: str = "") -> Any:
+    """That of the case, or of the source with this table."""
+    key = composition_key(document, source)
+    table, composition = document.get("fluid", {}), entry_of(document, key)
     is_merged = isinstance(table, dict) and composition is not None
     return table | {"composition": composition} if is_merged else table
 
 
 @contextmanager
-def stream_of(document: Document) -> Iterator[None]:
-    """Inside, the quantity reader takes standard volumes of this case's stream for masses."""
-    token = STANDARD_DENSITY.set(cache(partial(_standard_density, fluid_table(document))))
+def stream_of(document: Document, key: str = "") -> Iterator[None]:
+    """Inside, the quantity reader takes standard volumes of this case's stream for masses.
+
+    Where the sources differ, only the table of one, or a `key` in it, has a known stream.
+    """
+    token = STANDARD_DENSITY.set(cache(partial(_density_at, document, key)))
     try:
         yield
     finally:
         STANDARD_DENSITY.reset(token)
+
+
+def _density_at(document: Document, key: str) -> float:
+    sources = list(_sources(document)) or [""]
+    own = [source for source in sources if f"{key}.".startswith(f"{source}.")]
+    first, *others = (fluid_table(document, source) for source in own or sources)
+    if any(table != first for table in others):
+        raise ValueError("the sources differ, so a standard volume here has no one mass: give that")
+    return _standard_density(first)
 
 
 def _standard_density(table: Any) -> float:

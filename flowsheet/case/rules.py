@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..errors import nearest
+from ..errors import listed, nearest
 from ..inputs import quantities as q
 from ..inputs.document import entry_of, quote
 from ..inputs.vocabulary import CURRENCIES
@@ -23,7 +23,7 @@ def faults(case: Any) -> list[str]:
     nodes = [node for node in network.nodes.values() if node.upstream or node.type == "source"]
     found = _attributed(network, {node.name: units[node.name].faults() for node in nodes})
     found += shorthand.faults(network) if case.source else ()
-    return [*(found or specifications.faults(network)), *_studies(case, network)]
+    return [*(found or specifications.faults(network, units)), *_studies(case, network)]
 
 
 def _attributed(network: Network, messages: Mapping[str, Iterable[str]]) -> list[str]:
@@ -57,7 +57,7 @@ def _studies(case: Any, network: Network) -> Iterator[str]:
         yield from network.metered.needs(
             f"as the start of its search, {quoted('life.rate')}", "mass_flow"
         )
-        if network.rate_key in case._schedule:
+        if network.rate_key in case._schedule and not network.meters[1:]:
             yield too_many(quoted("life.rate"), f'life.schedule."{network.rate_key}"')
     if not case.cost:
         return
@@ -108,5 +108,19 @@ def unused(case: Any) -> Iterator[str]:
     for reservoir in network.reservoirs:
         if not network.in_service(reservoir):
             yield f"[{reservoir.table}] is not used: no open well feeds it."
-    if network.path[0]["composition"] and entry_of(case._document, "fluid.composition"):
-        yield f"fluid.composition: not used, since {network.path[0].key('composition')} is given."
+    yield from _unconnected(network)
+    sources = network.of_type("source")
+    if entry_of(case._document, "fluid.composition") and all(n["composition"] for n in sources):
+        keys = listed(node.key("composition") for node in sources)
+        yield f"fluid.composition: not used, since {keys} {'are' if sources[1:] else 'is'} given."
+
+
+def _unconnected(network: Network) -> Iterator[str]:
+    units, topology = (*network.surface, *network.wells), network.topology
+    if cut_off := [n.name for n in units if not (n.is_shut or network.in_service(n))]:
+        shut = listed(node.name for node in units if node.is_shut)
+        yield f"With {shut} shut in, nothing passes {listed(cut_off)} either."
+    drawn = {topology.inlet[name] for name in topology.inlet} | network.open_ends
+    for number, (feeders, _) in network.junctions.items():
+        if number not in drawn:
+            yield f"Nothing takes the stream from {listed(feeders)}, so that end is closed."

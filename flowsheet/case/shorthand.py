@@ -44,7 +44,7 @@ def expanded(expansion: Expansion, sections: Sections) -> Network:
     if is_hub(expansion.document):
         valve = expansion.unused_name("choke")
         expansion.add(valve, "valve", last, "choke", [], ValveSettings(), section="choke")
-        wells = dict.fromkeys(expansion.document["wells"], valve)
+        wells = dict.fromkeys(expansion.document["wells"], (valve,))
         expansion.add_named_wells("wells", wells, _OF_WELLS)
     elif sections.well or sections.reservoir:
         _add_sole_well(expansion, sections, last)
@@ -102,7 +102,7 @@ def sections_of(well: Node, reservoir: Node | None) -> dict[str, Any]:
 
 
 def _by_section(network: Network) -> dict[str, Node]:
-    return {node.section: node for node in network.path}
+    return {node.section: node for node in network.surface}
 
 
 def _bypass(expansion: Expansion) -> None:
@@ -123,7 +123,7 @@ def _bypass(expansion: Expansion) -> None:
 def faults(network: Network) -> Iterator[str]:
     """What a network could do, but the chain's sections do not offer."""
     nodes = _by_section(network)
-    inlet, name = network.path[0], "pressure"
+    inlet, name = network.surface[0], "pressure"
     for machine in filter(None, map(nodes.get, ("compression", "export_pump"))):
         unit = unit_for(machine, network)
         if machine.has("outlet_pressure"):
@@ -152,7 +152,7 @@ def faults(network: Network) -> Iterator[str]:
 def unused(sections: Sections, network: Network) -> Iterator[str]:
     if sections.completion and not sections.reservoir:
         yield "[completion] is not used without a [reservoir]."
-    document = network.path[0].document
+    document = network.surface[0].document
     for section in SUBSURFACE if is_hub(document) else ():
         for key in (f"{section}.{name}" for name in document.get(section, ())):
             if key not in network.followers:

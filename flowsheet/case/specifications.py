@@ -1,31 +1,143 @@
-"""Whether a network has just enough settings to decide its rate and its pressures."""
+"""Whether a network has just enough settings to decide its rates and its pressures.
 
-from collections.abc import Iterator
-from typing import Any
+With a random resistance in every line, it is a linear circuit in the junctions' pressures and the
+units' flows. The settings suffice if that has one solution.
+"""
 
-from ..errors import CaseError
+from collections.abc import Hashable, Iterator, Mapping
+from random import Random
+from typing import Any, NamedTuple
+
+from ..errors import listed
 from ..network import ROUNDING, Network
 from ..nodes.base import Role
-from ..nodes.registry import units_of
-from ..regulators import pressure_setting, regulators_of
+from ..zones import distinct, zones_of
+from .rank import PRIME, dependent, null_vector, product
+
+_OF_AN_END = ("mass_flow", "pressure")
+_PER_SHARE = ("rate", "per share")  # the other unknowns are junctions' numbers and units' names
 
 
-def faults(network: Network) -> Iterator[str]:
-    units = units_of(network)
-    path, wells = units[: len(network.path)], [u for u in units if u.node.type == "well"]
-    if network.wells and not wells:
-        yield "every well has shut_in = true: open one"
+class _Equation(NamedTuple):
+    """With the unit and the setting that it stands for, if any, and whether that is given."""
+
+    terms: dict[Hashable, int]
+    unit: Any = None
+    setting: str = ""
+    is_given: bool = True
+
+
+def faults(network: Network, every_unit: Mapping[str, Any]) -> Iterator[str]:
+    units = {name: unit for name, unit in every_unit.items() if network.in_service(unit.node)}
+    if not units:
+        shut = [node for node in network.nodes.values() if node.is_shut]
+        if shut == network.wells:
+            yield "every well has shut_in = true: open one"
+        else:
+            keys = listed(node.key("shut_in") for node in shut)
+            yield f"with {keys}, no stream is left from a source to a well or a sink: open one"
         return
-    try:
-        last = next((each for each in regulators_of(path) if each.serves_the_end), None)
-    except CaseError as error:
-        yield str(error)
+    wells = [unit for unit in units.values() if unit.node.type == "well"]
+    if found := list(_wells(network, wells)):
+        yield from found
         return
-    yield from list(_wells(network, wells)) or _end(network, path, wells, last)
+    equations = list(_equations(network, units))
+    given = [each for each in equations if each.is_given]
+    rows, unknowns = [each.terms for each in given], [*network.junctions]
+    unknowns_of = (key for each in equations for key in each.terms if not isinstance(key, int))
+    undecided = null_vector(rows, everything := dict.fromkeys([*unknowns, *unknowns_of]))
+    if undecided or len(rows) > len(everything):
+        if surplus := [given[i] for i in dependent(rows)]:
+            yield _too_many(network, surplus)
+        if undecided:
+            yield _too_few(network, units, equations, undecided)
+
+
+def _equations(network: Network, units: Mapping[str, Any]) -> Iterator[_Equation]:
+    """Those that hold, and those that another setting would add."""
+    inlet, outlet, draw = network.topology.inlet, network.topology.outlet, Random(0).randrange
+    for number, (feeders, takers) in network.junctions.items():
+        balance: dict[Hashable, int] = {**dict.fromkeys(feeders, 1), **dict.fromkeys(takers, -1)}
+        yield _Equation(balance, is_given=number not in network.open_ends)
+    for name, unit in units.items():
+        node, resistance = unit.node, draw(1, PRIME)
+        if node.type == "well":
+            if unit.control == "open":
+                inflow = {inlet[name]: 1, name: -resistance * unit.resists}
+                yield _Equation(inflow, unit, "reservoir", unit.has_reservoir)
+            held = {name: 1, **({_PER_SHARE: -resistance} if unit.control == "share" else {})}
+            if unit.has_reservoir and unit.control != "open":
+                yield _Equation(dict(held), unit, unit.control)
+        elif node.type in ("source", "sink"):
+            pressure = (outlet if node.type == "source" else inlet)[name]
+            for setting, unknown in zip(_OF_AN_END, (name, pressure), strict=True):
+                yield _Equation({unknown: 1}, unit, setting, node.has(setting))
+        elif node.type != "reservoir":
+            terms = {outlet[name]: 1, name: resistance * unit.resists}
+            if unit.passes:
+                yield _Equation(terms | {inlet[name]: -1})
+            else:
+                setting = "boosters" if unit.role is Role.PASSES else "outlet_pressure"
+                yield _Equation(terms, unit, setting, unit.role is not Role.FOLLOWS)
+    for zone in distinct(zones_of(network, units)):
+        yield _Equation({zone.junctions[0]: 1}, is_given=bool(zone.throttles))
+
+
+def _too_many(network: Network, equations: list[_Equation]) -> str:
+    stated = [each for each in equations if each.unit]
+    named = [e.unit.node.quoted(e.setting) for e in stated if e.setting != "reservoir"]
+    wells = (each.unit.node for each in stated if each.setting == "reservoir")
+    if tables := {node.table for well in wells if (node := network.reservoir_of(well))}:
+        named.append(f"[{tables.pop() if len(tables) == 1 else 'reservoirs'}]")
+    in_rates = [each.setting in ("mass_flow", "share", "wellhead_pressure") for each in stated]
+    if not any(in_rates):
+        cure = "a [well]" if network.surface[0].section else "a pipeline"
+        if not named:
+            parallel = listed(name for e in equations for name in _between(network, e))
+            return f"{parallel} lie in parallel: add {cure} to each way, to divide the flow"
+        return (
+            f"too many specifications: {listed(named)} decide the same pressure. Remove one, or "
+            f"add {cure} between them to resist the flow"
+        )
+    rule = "Any two decide the third" if len(named) == 3 else "Each follows from the others"
+    may_choke = not (all(in_rates) or network.surface[0].section)
+    cure = "remove one" + ", or add a valve without a setting" * may_choke
+    return f"too many specifications: {listed(named)}. {rule}: {cure}"
+
+
+def _between(network: Network, equation: _Equation) -> Iterator[str]:
+    return (key for key in equation.terms if isinstance(key, str) and key in network.nodes)
+
+
+def _too_few(
+    network: Network,
+    units: Mapping[str, Any],
+    equations: list[_Equation],
+    undecided: Mapping[Hashable, int],
+) -> str:
+    helpful = [e for e in equations if not e.is_given and e.unit and product(e.terms, undecided)]
+    # A chain's section may lack the setting, and a sink takes only one of its two.
+    keys = [
+        each.unit.node.key(each.setting)
+        for each in sorted(helpful, key=lambda each: each.setting != "mass_flow")
+        if each.setting in each.unit.node.keys
+        and each.setting != "reservoir"
+        and not (each.unit.node.type == "sink" and any(map(each.unit.node.has, _OF_AN_END)))
+    ]
+    flows = [name for name in units if name in undecided]
+    ends = (network.topology.inlet[e.unit.name] for e in helpful if e.setting == "reservoir")
+    if any(flows or end in undecided for end in (*network.open_ends, *ends)):
+        is_chain = network.surface[0].section
+        keys.append("a [reservoir]" if is_chain else "a well's reservoir or a sink's pressure")
+    after = (name for j, each in network.junctions.items() if j in undecided for name in each[0])
+    what = f"the rate of {listed(flows)}" if flows else f"the pressure after {listed(after)}"
+    what = "the rate" if flows and network.is_path else what
+    cure = ", or ".join(keys if len(keys) < 4 else [listed(keys, "or")]) or "a pipeline in each way"
+    return f"too few specifications: add {cure} to decide {what}"
 
 
 def _wells(network: Network, wells: list[Any]) -> Iterator[str]:
-    """How they divide the rate."""
+    """How they divide the rate. At the end of a path, the cure can be named more closely."""
 
     def holding(*controls: str) -> list[Any]:
         return [well.node for well in wells if well.control in controls]
@@ -37,6 +149,8 @@ def _wells(network: Network, wells: list[Any]) -> Iterator[str]:
                 "too few specifications: only a reservoir lets wells divide the rate, or a choke "
                 f"hold one. Add [reservoirs.NAME], and name it as {wells[0].node.key('reservoir')}"
             )
+        return
+    if not network.is_path:
         return
     for shared in holding("share")[:1]:
         for other in holding("open", "wellhead_pressure")[:1]:
@@ -59,41 +173,3 @@ def _wells(network: Network, wells: list[Any]) -> Iterator[str]:
             f"the mass_flow of wells {names} adds up to more than {rate.quoted('mass_flow')}: "
             "lower it"
         )
-
-
-def _end(network: Network, path: list[Any], wells: list[Any], regulator: Any) -> Iterator[str]:
-    """An end that takes the stream at its own pressure decides the rate, or else a regulator."""
-    rate, end, is_shorthand = network.rate_key, path[-1].node, bool(path[0].node.section)
-    choices = " or ".join(regulator.choices()) if regulator else ""
-    is_choked = bool(wells) and all(well.control != "open" for well in wells)
-    has_sink_pressure = end.type == "sink" and end.has("pressure")
-    if not (has_sink_pressure or (wells and network.reservoirs)):
-        cure = "a [reservoir]" if is_shorthand else "a well's reservoir or a sink's pressure"
-        cure = end.key("pressure") if end.type == "sink" and network.metered is not end else cure
-        if not network.has_rate:
-            yield f"too few specifications: add {rate}, or {cure} to decide the rate"
-        elif regulator and not is_choked:
-            yield f"too few specifications: add {choices}, or {cure} to decide that pressure"
-        return
-    if is_choked:
-        return
-    setter = max(i for i, unit in enumerate(path) if unit.role is not Role.PASSES)
-    if network.has_rate and not regulator:
-        pressure = path[setter].node.quoted(pressure_setting(path[setter]))
-        held = end.quoted("pressure") if has_sink_pressure else _reservoirs(network)
-        yield (
-            f"too many specifications: {network.metered.quoted('mass_flow')}, {pressure} and "
-            f"{held}. Any two decide the third: remove one"
-            + ", or add a valve without a setting"
-            * (not is_shorthand)
-        )
-    elif regulator and not network.has_rate:
-        yield f"too few specifications: add {rate}, or {choices}"
-    elif not (regulator or any(unit.resists for unit in (*path[setter:], *wells))):
-        cure = "a [well]" if is_shorthand else f"a pipeline after the {path[setter].node.title}"
-        yield f"too few specifications: add {rate}, or {cure} to resist the flow"
-
-
-def _reservoirs(network: Network) -> str:
-    tables = {node.table for node in network.reservoirs}
-    return f"[{tables.pop() if len(tables) == 1 else 'reservoirs'}]"

@@ -1,19 +1,22 @@
 """A case written as [units.NAME] tables."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from ..errors import CaseError, nearest
+from ..errors import CaseError, listed, nearest
 from ..inputs.document import assignment
 from ..network import Network
 from ..nodes.registry import type_names, unit_type
 from .expansion import MOST_UNITS, MOST_WELLS, Expansion
+from .fluid import stream_of
 from .keys import advice_among
 from .sections import CHAIN
 from .validation import named_tables, refuse
 
 # These stand beside the units' names in the result's `power`, and in its `cost`.
 _TAKEN, _TAKEN_IN_COSTS = ("total", "cooling"), ("wells", "maintenance", "electricity", "heat")
-_ONE_PATH = "a network is one path from one source, and only wells branch from its end"
+# What any unit has, beside the keys of its type.
+COMMON_KEYS = ("type", "from", "shut_in")
 
 
 def expanded(expansion: Expansion) -> Network:
@@ -35,17 +38,22 @@ def expanded(expansion: Expansion) -> Network:
         ]
     )
     refuse([fault for name in tables if (fault := _fault(name, tables))])
-    path, wells = _ordered(tables)
-    kinds: dict[str, Any] = {name: unit_type(tables[name]["type"]) for name in path}
+    wells = {name: _feeds(table) for name, table in tables.items() if table["type"] == "well"}
+    if len(wells) > MOST_WELLS:
+        raise CaseError(f"[units] has {len(wells)} wells, over {MOST_WELLS}: group them with count")
+    surface = (name for name in _ordered(tables) if name not in wells)
+    kinds: dict[str, Any] = {name: unit_type(tables[name]["type"]) for name in surface}
     for name, kind in kinds.items():
-        expansion.check_keys(f"units.{name}", [*kind.schema.model_fields, "type", "from"])
+        expansion.check_keys(f"units.{name}", [*kind.schema.model_fields, *COMMON_KEYS])
     for name, kind in kinds.items():
         noun = tables[name]["type"]
         title = name if name == noun else f"{noun.replace('_', ' ')} {name}"
         homes = [(f"units.{name}", kind.schema.model_fields)]
-        expansion.add(name, noun, _feeds(tables[name]), title, homes, kind.schema)
-    expansion.add_named_wells("units", dict.fromkeys(wells, path[-1]), {})
-    return expansion.network()
+        with stream_of(document, f"units.{name}"):
+            expansion.add(name, noun, _feeds(tables[name]), title, homes, kind.schema)
+    expansion.add_named_wells("units", wells, {})
+    refuse(list(_connection_faults(network := expansion.network())))
+    return network
 
 
 def _feeds(table: dict[str, Any]) -> list[Any]:
@@ -54,7 +62,7 @@ def _feeds(table: dict[str, Any]) -> list[Any]:
 
 
 def _fault(name: str, tables: dict[str, dict[str, Any]]) -> str | None:
-    """In a unit's `type` or `from`."""
+    """In one of the `COMMON_KEYS`."""
     table, key = tables[name], f"units.{name}"
     kind, feeds = table.get("type"), _feeds(table)
     if kind is None:
@@ -66,6 +74,8 @@ def _fault(name: str, tables: dict[str, dict[str, Any]]) -> str | None:
         advice = advice_among(str(kind), type_names())
         advice += "" if advice.startswith("did") else ", or register or install that type"
         return f"{assignment(f'{key}.type', kind)}: unknown type; {advice}"
+    if not isinstance(is_shut := table.get("shut_in", False), bool):
+        return f"{assignment(f'{key}.shut_in', is_shut)}: it must be true or false"
     quoted = assignment(f"{key}.from", table.get("from"))
     if kind == "source":
         return f"{quoted}: nothing feeds a source; remove it" if feeds else None
@@ -78,34 +88,49 @@ def _fault(name: str, tables: dict[str, dict[str, Any]]) -> str | None:
             return f"{quoted}: there is no unit {feed}; {advice}"
         if tables[feed].get("type") in ("well", "sink"):
             return f"{quoted}: the stream ends in {feed}; name a unit before it"
-    return f"{quoted}: {_ONE_PATH}. Name one unit" if len(set(feeds)) > 1 else None
+        if feed == name:
+            return f"{quoted}: a unit cannot feed itself; name another"
+    return None
 
 
-def _ordered(tables: dict[str, dict[str, Any]]) -> tuple[list[str], list[str]]:
-    """The path from the source, and the wells at its end."""
-    sources = [name for name, table in tables.items() if table["type"] == "source"]
+def _ordered(tables: dict[str, dict[str, Any]]) -> list[str]:
+    """Each unit after those that feed it, as far as loops allow. Otherwise the tables' order."""
+    found: dict[str, None] = {}
+    seen = set()
+    for name in tables:
+        waiting = [name]
+        while waiting:
+            seen.add(waiting[-1])
+            if feed := next((x for x in _feeds(tables[waiting[-1]]) if x not in seen), None):
+                waiting.append(feed)
+            else:
+                found[waiting.pop()] = None
+    sources = [name for name in tables if tables[name]["type"] == "source"]
     if not sources:
         raise CaseError('[units] has no source: add one, with type = "source"')
-    if sources[1:]:
-        raise CaseError(f"{' and '.join(sources)} are sources: {_ONE_PATH}. Keep one")
-    fed: dict[str, list[str]] = {name: [] for name in tables}
-    for name, table in tables.items():
-        for feed in _feeds(table)[:1]:
-            fed[feed].append(name)
-    path = sources
-    while not all(tables[name]["type"] == "well" for name in fed[path[-1]]):
-        if len(branches := fed[path[-1]]) > 1:
-            raise CaseError(
-                f"{' and '.join(branches)} all come from {path[-1]}: {_ONE_PATH}. Change their "
-                "`from`"
+    return list(dict.fromkeys([sources[0], *found]))
+
+
+def _connection_faults(network: Network) -> Iterator[str]:
+    """With every unit open, each must be of use."""
+    topology = network.topology
+    for name, number in topology.inlet.items():
+        if topology.outlet.get(name) == number:
+            yield (
+                f"the outlet of {name} meets its own inlet, since all ends that one `from` names "
+                f"are one junction: put a pipeline between them, or take {name} out of that `from`"
             )
-        path += branches
-    wells = fed[path[-1]]
-    if stray := [name for name in tables if name not in {*path, *wells}]:
-        raise CaseError(
-            f"no stream reaches {', '.join(stray)}, since `from` leads round in a circle: have one "
-            f"of them come from {path[-1]}"
+            return
+    flowing = topology.flowing(topology.names)
+    idle = [name for name in topology.names if name not in flowing]
+    if stranded := [name for name in topology.sources if name not in flowing]:
+        yield (
+            f"no well or sink can be reached from {listed(stranded)}, since only pipelines run "
+            f"backwards: check the `from` of {listed(idle[1:] or idle)}, or add a sink"
         )
-    if len(wells) > MOST_WELLS:
-        raise CaseError(f"[units] has {len(wells)} wells, over {MOST_WELLS}: group them with count")
-    return path, wells
+    elif idle:
+        yield (
+            f"no stream passes {listed(idle)}, which lie{'s' * (not idle[1:])} on no way from a "
+            "source to a well or a sink: name a unit that has a stream in `from`, or add a source "
+            "or a sink"
+        )

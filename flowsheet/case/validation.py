@@ -11,6 +11,7 @@ from ..inputs.document import Document, assignment, keyed
 from ..inputs.fields import Schema, keys_of
 from ..network import DesignVariable
 from . import keys
+from .fluid import stream_of
 
 _Checked = TypeVar("_Checked", bound=Schema)
 _NAME = re.compile(r"[\w/#+-](?:[\w/#+ -]{0,58}[\w/#+-])?")
@@ -148,7 +149,8 @@ def _read_each(document: Document, section: str, read: Any) -> dict[str, Any]:
         try:
             if key not in allowed:
                 raise ValueError(_misplaced(document, key, allowed, is_schedule))
-            found[key] = read(key, entry)
+            with stream_of(document, key):
+                found[key] = read(key, entry)
         except ValueError as error:
             quoted = f'{section}.{keys.KEYED[section]}."{key}"'
             problems.append(f"{assignment(quoted, entry)}: {error}")

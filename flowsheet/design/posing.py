@@ -65,7 +65,7 @@ def pose(
     problem = Problem(sheet, bounds, steady=[key for key in bounds if _is_tied(case, key)])
     sense = describe(case).sense
     # Many settings give the highest rate, and pumping only to choke costs what heating does.
-    waste = [unit.drop(t) for unit in sheet.path if unit.direction < 0 for t in sheet.time]
+    waste = [unit.drop(t) for unit in sheet.surface if unit.direction < 0 for t in sheet.time]
     thrift = sum(waste) / (10 * PRESSURE_SCALE * len(sheet.time))
     if sense < 0:
         thrift += weighted_energy(sheet) / ENTHALPY_SCALE

@@ -38,7 +38,9 @@ def _missing(among: Iterable[Machine]) -> list[Setting]:
 def matched(case: Case, names: Iterable[str], time: float = 0.0) -> Flowsheet:
     """With these machines matched to their duty at one time, whatever fails beyond them."""
     sheet, names = assemble(case, [time]), set(names)
-    units = sheet.path[: max(i for i, unit in enumerate(sheet.path) if unit.name in names) + 1]
+    units = sheet.surface[
+        : max(i for i, unit in enumerate(sheet.surface) if unit.name in names) + 1
+    ]
     if sheet.network.has_rate and not (sheet.regulator and sheet.regulator.units[0] in units):
         march(sheet, time, units)
     else:
@@ -161,7 +163,7 @@ def for_optimization(case: Case, bounds: Bounds) -> tuple[Case, Bounds]:
 def bounded_results(sheet: Flowsheet) -> dict[str, Any]:
     """The free speeds and sizes that are no inputs, shaped as the values of other free keys."""
     design = {}
-    for unit in (unit for unit in sheet.path if unit.rotors):
+    for unit in (unit for unit in sheet.surface if unit.rotors):
         for name, stages in unit.bounded_results().items():
             series = [[stage.impeller_diameter.value for stage in stages]]
             if name == "rotor_speed":

@@ -50,7 +50,9 @@ def _along_the_path(sheet: Flowsheet, t: float) -> None:
 
 
 def _down_the_path(sheet: Flowsheet, t: float) -> None:
-    end = sheet.wells[0].state("wellhead", t) if sheet.wells else sheet.path[-1].state("inlet", t)
+    end = (
+        sheet.wells[0].state("wellhead", t) if sheet.wells else sheet.surface[-1].state("inlet", t)
+    )
     upstream, target = arrival(sheet, t, Pass.ROUGH), end.pressure.value
     if not end.pressure.fixed:
         target = first_target(sheet, t, upstream, Pass.ROUGH)
@@ -73,7 +75,7 @@ def closings_hold(sheet: Flowsheet) -> bool:
 
 def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:
     """Where its sketch leaves a doubt, one exact march decides."""
-    (need, rate), given = well.dead[t], Stream.of(sheet.path[-1].state("outlet", t))
+    (need, rate), given = well.dead[t], Stream.of(sheet.surface[-1].state("outlet", t))
     if well.control == "wellhead_pressure":
         given = given._replace(pressure=well.state("wellhead", t).pressure.value)
     if (1 - _DOUBT) * need > given.pressure:

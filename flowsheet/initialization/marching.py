@@ -33,7 +33,7 @@ def march(sheet: Flowsheet, t: float, units: Sequence[Any], how: Pass = Pass.TRI
 def arrival(sheet: Flowsheet, t: float, how: Pass = Pass.TRIAL) -> Stream:
     """What reaches the regulator that serves the end of the path or, without one, that end."""
     served = len(sheet.regulator.units) if sheet.regulator else 0
-    return march(sheet, t, sheet.path[: len(sheet.path) - served], how)
+    return march(sheet, t, sheet.surface[: len(sheet.surface) - served], how)
 
 
 def at_aim(
@@ -119,8 +119,8 @@ def supply(
         return upstream
     if target is not None:
         return deliver(regulator, t, upstream, target, how, is_near)
-    if regulator.machine is sheet.source:
-        key = sheet.source.node.key("pressure")
+    if regulator.machine is sheet.sources[0]:
+        key = sheet.sources[0].node.key("pressure")
         message = f"While no well flows, nothing decides the source's pressure: give {key}."
         raise NoSolution("no injection", message)
     return at_aim(regulator, t, upstream, upstream.pressure, how)

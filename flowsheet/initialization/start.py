@@ -88,7 +88,7 @@ def into_the_reservoir(sheet: Flowsheet, t: float, bottom: Stream) -> None:
 
 
 def _surplus(sheet: Flowsheet, t: float, stream: Stream) -> float:
-    return (sheet.wells or sheet.path)[-1].surplus(t, to_the_end(sheet, t, stream))
+    return (sheet.wells or sheet.surface)[-1].surplus(t, to_the_end(sheet, t, stream))
 
 
 def surplus_at_rate(sheet: Flowsheet, t: float, rate: float) -> float:
@@ -101,7 +101,7 @@ def surplus_at_rate(sheet: Flowsheet, t: float, rate: float) -> float:
 
 def _is_at_an_edge(sheet: Flowsheet, t: float) -> bool:
     """Whether the last good shot all but fails too, as its neighbour did."""
-    freezing = sheet.fluid.fluid_model.freezing_temperature
+    freezing = sheet.sources[0].fluid.fluid_model.freezing_temperature
     return not any(well.has_tubing for well in sheet.wells) or any(
         row["mach"] > 0.9 or row["temperature"] < freezing(row["pressure"]) + 0.1
         for unit in sheet.pipes
@@ -112,7 +112,7 @@ def _is_at_an_edge(sheet: Flowsheet, t: float) -> bool:
 
 def _find_aim(sheet: Flowsheet, t: float, inlet: Stream) -> Root:
     """The regulator's, for which the end takes the rate."""
-    regulator, end, known = sheet.regulator, (sheet.wells or sheet.path)[-1], sheet.known_time(t)
+    regulator, end, known = sheet.regulator, (sheet.wells or sheet.surface)[-1], sheet.known_time(t)
     assert regulator
     machine, valve = regulator.machine, regulator.valve
     shots = Shots(lambda aim: _surplus(sheet, t, at_aim(regulator, t, inlet, aim)), TOO_LOW)
@@ -172,5 +172,5 @@ def _find_rate(sheet: Flowsheet, t: float) -> Root:
         "no injection",
         f"The wellhead pressure is too low to inject: {lack} reservoir. Raise it."
         if sheet.wells
-        else f"The pressure is too low for any flow: {lack} {sheet.path[-1].node.title}. Raise it.",
+        else f"The pressure is too low for any flow: {lack} {sheet.surface[-1].node.title}. Raise it.",
     )

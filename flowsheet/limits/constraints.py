@@ -61,7 +61,9 @@ def add_limits(sheet: Flowsheet) -> None:
         fs.add_component(f"{name}_temperature", function)
     names = [name for name in _given(sheet.case) if probes_of(sheet, name, sheet.time.first())]
     for name in (name for name in names if name.endswith("pump_subcooling")):
-        if sheet.fluid.fluid.phase_envelope().is_open:
+        pumps = (probe.unit for probe in probes_of(sheet, name, sheet.time.first()))
+        given = {unit.fluid.fluid for unit in pumps if not sheet.blending.varies(unit.name)}
+        if any(fluid.phase_envelope().is_open for fluid in given):
             raise CaseError(
                 f"{quoted(sheet.case, f'limits.{name}')} has no meaning for this stream, whose "
                 "bubble pressure rises as it cools: use limits.pump_phase_margin"
@@ -74,9 +76,10 @@ def add_limits(sheet: Flowsheet) -> None:
         block.slack = Var(bounds=(0, None), doc="Freed to find the least violation")
         block.slack.fix(0)
         set_magnitude(block.slack, 1.0)
-        if limit.measure.boiling == "phase":
-            block.towards_vapor = Param(sheet.time, initialize=-1, mutable=True)
         probes = {(t, i): p for t in sheet.time for i, p in enumerate(probes_of(sheet, name, t))}
+        if limit.measure.boiling == "phase":
+            units = list(dict.fromkeys(probe.unit.name for probe in probes.values()))
+            block.towards_vapor = Param(units, sheet.time, initialize=-1, mutable=True)
         rows = {
             at: _scaled_margin(limit, probe, block) + block.slack for at, probe in probes.items()
         }
@@ -107,7 +110,9 @@ def _scaled_margin(limit: Limit, probe: Probe, block: Any) -> Any:
     at, units, size, boiling = limit.measure
     margin = limit.sense * (at(probe) - block.bound) / (size * units)
     if boiling == "phase":
-        return margin * m.tilt(probe, block.towards_vapor[probe.time], with_pressure=True)
+        return margin * m.tilt(
+            probe, block.towards_vapor[probe.unit.name, probe.time], with_pressure=True
+        )
     if boiling:
         margin *= m.tilt(probe, -1 if boiling == "subcooling" else 1)
     if boiling in ("superheat", "subcooling"):
@@ -136,9 +141,9 @@ def worst(sheet: Flowsheet, bounds: Mapping[str, float]) -> dict[str, list[dict[
 def _least(
     sheet: Flowsheet, name: str, bound: float, t: float, found: list[tuple[float, Probe]]
 ) -> dict[str, Any]:
-    limit, fluid, everywhere = limit_named(name), sheet.fluid.fluid_model, [p for _, p in found]
+    limit, everywhere = limit_named(name), [p for _, p in found]
     if limit.measure.boiling in ("superheat", "subcooling"):
-        found = [pair for pair in found if pair[1].pressure.value < fluid.cricondenbar]
+        found = [(x, p) for x, p in found if p.pressure.value < p.fluid.fluid_model.cricondenbar]
     if found:
         number, probe = min(found, key=lambda pair: limit.sense * pair[0])
         place = probe.place()
@@ -147,7 +152,8 @@ def _least(
     else:
         # Above the cricondenbar, the only phase boundary left is the melting line.
         lowest = min(
-            value(probe.temperature) - fluid.freezing_temperature(probe.pressure.value)
+            value(probe.temperature)
+            - probe.fluid.fluid_model.freezing_temperature(probe.pressure.value)
             for probe in everywhere
         )
         number, place = max(lowest, bound), "nowhere: the pressure is too high for two phases"

@@ -16,16 +16,16 @@ _FADE_WIDTH = 3e4  # Pa
 
 
 def superheat(probe: Probe) -> Any:
-    return probe.temperature - probe.unit.fluid.dew_temperature(probe.pressure)
+    return probe.temperature - probe.fluid.dew_temperature(probe.pressure)
 
 
 def subcooling(probe: Probe) -> Any:
-    return probe.unit.fluid.bubble_temperature(probe.pressure) - probe.temperature
+    return probe.fluid.bubble_temperature(probe.pressure) - probe.temperature
 
 
 def phase_distance(probe: Probe) -> Any:
     """How far the pressure is from the two-phase region, at the probe's temperature."""
-    fluid, temperature = probe.unit.fluid, probe.temperature
+    fluid, temperature = probe.fluid, probe.temperature
     above = probe.pressure - fluid.upper_pressure(temperature)
     below = fluid.lower_pressure(temperature) - probe.pressure
     return Expr_if(above >= below, above, below)
@@ -94,7 +94,7 @@ def tilt(probe: Probe, towards_vapor: Any, with_pressure: bool = False) -> Any:
 
 def beyond_critical(probe: Probe) -> Any:
     """Zero up to the cricondenbar, then rising smoothly to one within about a bar."""
-    critical = probe.unit.fluid.cricondenbar
+    critical = probe.fluid.cricondenbar
     cube = ((probe.pressure - critical) / (_FADE_WIDTH * u.Pa)) ** 3
     cube = Expr_if(probe.pressure >= critical, cube, 0)
     return cube / (1 + cube)

@@ -40,12 +40,16 @@ class Probe(NamedTuple):
     rotor: Any = None  # the centrifugal stage, at its eye
 
     @property
+    def fluid(self) -> Any:
+        return self.unit.fluid.at(self.time)
+
+    @property
     def temperature(self) -> Any:
-        return self.unit.fluid.temperature(self.pressure, self.enthalpy)
+        return self.fluid.temperature(self.pressure, self.enthalpy)
 
     @property
     def density(self) -> Any:
-        return self.unit.fluid.density(self.pressure, self.enthalpy)
+        return self.fluid.density(self.pressure, self.enthalpy)
 
 
 class Unit:
@@ -59,7 +63,7 @@ class Unit:
     pipe: Any = None  # its Pipeline or Wellbore block
     reservoir: Any = None  # the unit that a well feeds, once the flowsheet has joined them
     block: Any
-    fluid: Any
+    fluid: Any  # its property package, which the flowsheet gives it before `build`
 
     def __init__(self, node: Node, network: Network) -> None:
         self.node, self.network = node, network
@@ -75,8 +79,22 @@ class Unit:
         return Role.PASSES
 
     @property
+    def passes(self) -> bool:
+        """Whether its outlet's pressure rises and falls with its inlet's."""
+        return self.role is Role.PASSES
+
+    @property
     def is_isobaric(self) -> bool:
         return self.node.bypassed
+
+    @property
+    def is_reversible(self) -> bool:
+        return self.name in self.network.reversible
+
+    @property
+    def may_close(self) -> bool:
+        """Whether its equations can leave the model, at times when it has no flow."""
+        return False
 
     @property
     def resists(self) -> bool:
@@ -107,7 +125,7 @@ class Unit:
 
     def build(self, fs: Any, name: str, refinement: int) -> None:
         """Add its block to the flowsheet. `refinement` multiplies its meshes."""
-        self.fluid, self.block = fs.fluid, self.new_block(fs, refinement)
+        self.block = self.new_block(fs, refinement)
         fs.add_component(name, self.block)
 
     def options(self) -> dict[str, Any]:
@@ -141,6 +159,13 @@ class Unit:
     def state(self, place: str, t: float) -> Any:
         """The variables `flow_mass`, `pressure` and `enth_mass` at one of its `places`."""
         return (self.block.properties_in if place == "inlet" else self.block.properties_out)[t]
+
+    def flow(self, t: float) -> Any:
+        return self.state("inlet", t).flow_mass
+
+    def entering(self, end: str, t: float) -> Any:
+        """The variable for the enthalpy that the junction at one of its ends offers."""
+        return self.state(end, t).enth_mass
 
     def rise(self, t: float) -> Any:
         return self.state("outlet", t).pressure - self.state("inlet", t).pressure
@@ -178,6 +203,13 @@ class Unit:
             if self.direction * (before - after) > SAME_PRESSURE * before:
                 raise self.reversal(before, after)
 
+    def backflow(self, flow: float) -> NoSolution:
+        return NoSolution(
+            "pump reversed",
+            f"{flow:.3g} kg/s would run backwards through the {self.node.title}. Raise the "
+            f"pressure before it or lower that after it, or set {self.node.key('shut_in')} = true.",
+        )
+
     def reversal(self, before: float, after: float) -> NoSolution:
         arrival = f"The stream reaches the {self.node.title} at {before / 1e5:.4g} bar"
         if self.direction < 0:
@@ -200,7 +232,9 @@ class Unit:
     @property
     def a_pump(self) -> str:
         """What a message advises to add."""
-        return "an [injection_pump]" if self.network.path[0].section else "a pump without a setting"
+        return (
+            "an [injection_pump]" if self.network.surface[0].section else "a pump without a setting"
+        )
 
     def needs_pump(self, need: str) -> NoSolution:
         return NoSolution(

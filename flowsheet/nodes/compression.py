@@ -120,7 +120,7 @@ class Compression(Machine):
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         options = self.options() | {
-            "property_package": fs.fluid,
+            "property_package": self.fluid,
             "shared": {"smoothing": fs.smoothing},
             "stages": self.stage_count,
             "equal_ratios": not self.node.has("pressure_ratios"),
@@ -202,7 +202,7 @@ class Compression(Machine):
                 {
                     "pressure_ratio": stage.pressure_ratio[t].value,
                     "outlet_pressure": float(pressure),
-                    "outlet_temperature": self.fluid.temperature.number(pressure, enthalpy),
+                    "outlet_temperature": self.fluid.at(t).temperature.number(pressure, enthalpy),
                     "work": cleaned(stage.work(t), NO_ENERGY),
                     "cooling": cleaned(cooling, NO_ENERGY),
                 }

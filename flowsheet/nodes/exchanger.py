@@ -31,7 +31,7 @@ class Exchanger(Unit):
         node, rate = self.node, self.network.metered
         yield from node.one_of("duty", "outlet_temperature")
         pairs = zip(node.series("duty"), rate.series("mass_flow"), strict=True)
-        if any(duty and flow == 0 for duty, flow in pairs):
+        if self.network.is_path and any(duty and flow == 0 for duty, flow in pairs):
             yield (
                 f"{node.quoted('duty')} has no flow to {node.type.removesuffix('er')}: set it to "
                 f"zero where {self.network.rate_key} is"
@@ -39,7 +39,7 @@ class Exchanger(Unit):
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         return getattr(units, self.block_class)(
-            property_package=fs.fluid,
+            property_package=self.fluid,
             shared={"smoothing": fs.smoothing},
             given="duty" if self.node.has("duty") else "outlet_temperature",
             **self.options(),

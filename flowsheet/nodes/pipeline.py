@@ -19,17 +19,29 @@ class Pipeline(PipeUnit):
         return pipeline_route(self.node)
 
     @property
+    def passes(self) -> bool:
+        return not self.node["boosters"]
+
+    @property
     def resists(self) -> bool:
         return True
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         options = self.options() | self.pipe_options(refinement)
-        self.pipe = units.Pipeline(property_package=fs.fluid, **options)
+        if self.is_reversible:
+            options |= {"reversible": True, "shared": {"smoothing": fs.smoothing}}
+        self.pipe = units.Pipeline(property_package=self.fluid, **options)
         return self.pipe
 
     @property
     def _boosters(self) -> list[Any]:
         return list(self.pipe.booster.values()) if self.node["boosters"] else []
+
+    def entering(self, end: str, t: float) -> Any:
+        return self.pipe.entering[t, end] if self.is_reversible else super().entering(end, t)
+
+    def probe(self, t: float, state: Any, place: str) -> Probe:
+        return super().probe(t, state, place)._replace(flow=self.sign(t) * state.flow_mass)
 
     def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         return self.through(t, inlet, how)

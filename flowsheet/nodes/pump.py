@@ -41,7 +41,7 @@ class Pump(Machine):
         return not self.at_given_speed and (self.node.standby or self.role is Role.FOLLOWS)
 
     def new_block(self, fs: Any, refinement: int) -> Any:
-        options = {"property_package": fs.fluid, **self.options()}
+        options = {"property_package": self.fluid, **self.options()}
         if not self.is_centrifugal:
             return units.Pump(**options)
         return units.CentrifugalStage(**options, **self.rotor_options(), bypass=self.may_idle)

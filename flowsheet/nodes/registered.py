@@ -16,7 +16,7 @@ from pyomo.environ import (
 
 from ...properties.errors import PropertyError
 from ...units.base import rows_at
-from ...units.energy import energy_flows, per_mass
+from ...units.energy import energy_flows, specific_energies
 from ...units.errors import NoSolution
 from ...units.stream import Pass, Stream, located
 from ..inputs.fields import keys_of
@@ -91,7 +91,7 @@ class Registered(Unit):
             yield f"[{node.table}] cannot be solved at each time of a [life]: {advice}"
 
     def new_block(self, fs: Any, refinement: int) -> Any:
-        return self.block_class(property_package=fs.fluid, **self.block_options)
+        return self.block_class(property_package=self.fluid, **self.block_options)
 
     def build(self, fs: Any, name: str, refinement: int) -> None:
         super().build(fs, name, refinement)
@@ -181,7 +181,7 @@ class Registered(Unit):
     def _check_stream(self, t: float) -> None:
         inlet, outlet = self._ends(t)
         with located(f"after the {self.node.title}"):
-            self.fluid.temperature.number(outlet.pressure, outlet.enthalpy)
+            self.fluid.at(t).temperature.number(outlet.pressure, outlet.enthalpy)
         if not math.isclose(inlet.flow, outlet.flow, rel_tol=1e-6, abs_tol=1e-6):
             raise NoSolution(
                 "out of range",
@@ -200,10 +200,12 @@ class Registered(Unit):
         """Stock units have no bounds against, say, an efficiency above one. The second law has."""
         self._check_stream(t)
         inlet, outlet = self._ends(t)
-        gain = self.fluid.entropy.number(*outlet[1:]) - self.fluid.entropy.number(*inlet[1:])
+        gain = self.fluid.at(t).entropy.number(*outlet[1:]) - self.fluid.at(t).entropy.number(
+            *inlet[1:]
+        )
         allowed = _ROUGH * abs(outlet.enthalpy - inlet.enthalpy) + 1.0
         is_adiabatic = inlet.flow > NO_FLOW and abs(self._heat(t)[0]) < 1.0
-        if is_adiabatic and gain * self.fluid.temperature.number(*inlet[1:]) < -allowed:
+        if is_adiabatic and gain * self.fluid.at(t).temperature.number(*inlet[1:]) < -allowed:
             raise NoSolution(
                 "out of range",
                 f"The {self.node.title} lowers the entropy without giving off heat. Check its "
@@ -225,7 +227,7 @@ class Registered(Unit):
         return super().probes("outlet" if kind == "discharge" and self.raises else kind, t)
 
     def energies(self, t: float) -> dict[str, Any]:
-        return per_mass(self.block, t, self.state("inlet", t).flow_mass)
+        return specific_energies(self.block, t, self.state("inlet", t).flow_mass)
 
     def power(self, t: float) -> Any:
         return sum(energy_flows(self.block, t).values())

@@ -120,9 +120,9 @@ class Reservoir(Unit):
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         if not self.is_tank:
-            return units.Aquifer(property_package=fs.fluid, **self.options())
+            return units.Aquifer(property_package=self.fluid, **self.options())
         return units.TankReservoir(
-            property_package=fs.fluid,
+            property_package=self.fluid,
             dissolution=self.node["dissolution"],
             residual_gas=self.node["residual_gas"] or "CH4",
             **self.options(),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ... import units
+from ...units.errors import NoSolution
 from ...units.stream import Stream
 from ..inputs import fields as f
 from ..network import too_many
@@ -14,7 +15,7 @@ class SinkSettings(f.Schema):
     pressure: f.Operating[f.Pressure] | None = None
     """At which it takes the stream."""
     mass_flow: f.Operating[f.MassFlow] | None = None
-    """That it draws, in place of `pressure` and of the source's rate."""
+    """That it draws, in place of `pressure`."""
 
 
 class Sink(Unit):
@@ -22,14 +23,12 @@ class Sink(Unit):
     is_isobaric = True
 
     def faults(self) -> Iterator[str]:
-        node, source = self.node, self.network.path[0]
+        node = self.node
         if node.has("mass_flow") and node.has("pressure"):
             yield too_many(node.quoted("pressure"), node.quoted("mass_flow"))
-        elif node.has("mass_flow") and source.has("mass_flow"):
-            yield too_many(source.quoted("mass_flow"), node.quoted("mass_flow"))
 
     def new_block(self, fs: Any, refinement: int) -> Any:
-        return units.Sink(property_package=fs.fluid, **self.options())
+        return units.Sink(property_package=self.fluid, **self.options())
 
     def variables(self, setting: str) -> list[Any]:
         return [getattr(self.block.inlet, setting.replace("mass_flow", "flow_mass"))]
@@ -40,6 +39,13 @@ class Sink(Unit):
     def surplus(self, t: float, arrival: Stream) -> float:
         """The pressure that arrives, less the one that it takes."""
         return arrival.pressure - self.state("inlet", t).pressure.value
+
+    def backflow(self, flow: float) -> NoSolution:
+        return NoSolution(
+            "no injection",
+            f"The {self.node.title} would have to feed {flow:.3g} kg/s back. Lower its pressure, "
+            f"supply more, or set {self.node.key('shut_in')} = true.",
+        )
 
     def probes(self, kind: str, t: float) -> list[Probe]:
         if kind not in ("stream", "inlet", "outlet", "ports"):

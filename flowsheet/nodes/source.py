@@ -5,6 +5,7 @@ from typing import Any
 
 from ... import units
 from ...properties.errors import PropertyError
+from ...units.errors import NoSolution
 from ...units.stream import Pass, Stream, guess
 from ..errors import CaseError
 from ..inputs import fields as f
@@ -44,7 +45,7 @@ class Source(Unit):
         yield from self.node.one_of("temperature", "vapor_fraction")
 
     def new_block(self, fs: Any, refinement: int) -> Any:
-        return units.Source(property_package=fs.fluid, given=self._given, **self.options())
+        return units.Source(property_package=self.fluid, given=self._given, **self.options())
 
     def variables(self, setting: str) -> list[Any]:
         if setting in ("mass_flow", "pressure"):
@@ -77,6 +78,16 @@ class Source(Unit):
         """Of the inlet, only the flow counts."""
         guess(self.block.properties_out[t].flow_mass, inlet.flow)
         return self.block.deliver(t)
+
+    def backflow(self, flow: float) -> NoSolution:
+        if self.network.is_path:
+            return NoSolution("no injection", "The stream would flow back: raise the pressure.")
+        cure = "Raise its pressure" if self.role is Role.SETS else "Lower the other rates"
+        return NoSolution(
+            "no injection",
+            f"{flow:.3g} kg/s would flow back into {self.node.the}. {cure}, or set "
+            f"{self.node.key('shut_in')} = true.",
+        )
 
     def check(self, t: float) -> None:
         if self.role is Role.FOLLOWS:

@@ -33,7 +33,7 @@ class Valve(Unit):
             yield too_many(self.node.quoted("outlet_pressure"), self.node.quoted("pressure_drop"))
 
     def new_block(self, fs: Any, refinement: int) -> Any:
-        return units.Choke(property_package=fs.fluid, **self.options())
+        return units.Choke(property_package=self.fluid, **self.options())
 
     def follow_inputs(self) -> None:
         if self.node.bypassed:

@@ -84,11 +84,11 @@ class Well(PipeUnit):
 
     @property
     def may_close(self) -> bool:
-        """All but a sole, open well: at zero flow, that one stands as a column instead."""
+        """All but a path's sole, open well: at zero flow, that one stands as a column instead."""
         node = self.node
         is_dated = node["open_from"] or node["open_until"] is not None
-        is_sole = len(self.network.wells) == 1 and self.control == "open" and not is_dated
-        return self.has_reservoir and not is_sole
+        is_sole = self.network.is_path and len(self.network.wells) == 1
+        return self.has_reservoir and not (is_sole and self.control == "open" and not is_dated)
 
     @property
     def has_free_rate(self) -> bool:
@@ -153,14 +153,15 @@ class Well(PipeUnit):
     def structure(self) -> Any:
         is_still = [flow == 0 for flow in self.network.metered.series("mass_flow")]
         is_free = "mass_flow" in self.network.metered.free
-        stands = any(is_still) and self.has_tubing and exchanges_heat(self.node, self.route)
+        stands = self.network.is_path and any(is_still) and self.has_tubing
+        stands = stands and exchanges_heat(self.node, self.route)
         return completion.is_damaged(self.node), stands and (is_still, is_free)
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         from ...units.subsurface.injection_well import InjectionWell
 
         return InjectionWell(
-            property_package=fs.fluid,
+            property_package=self.fluid,
             tubing=self.pipe_options(refinement) if self.has_tubing else None,
             control=self.control,
             **(completion.block_options(self.node, refinement) if self.has_reservoir else {}),
@@ -278,9 +279,10 @@ class Well(PipeUnit):
     def outlet_name(self) -> str:
         return f"head of {self.node.the}"
 
+    def backflow(self, flow: float) -> NoSolution:
+        return NoSolution("no injection", f"The {self.node.title} would flow back: shut it in.")
+
     def check(self, t: float) -> None:
-        if self.inflow(t).value < -1e-9:
-            raise NoSolution("no injection", f"The {self.node.title} would flow back: shut it in.")
         if self.has_tubing:
             super().check(t)
 

@@ -187,7 +187,7 @@ class Problem:
         for block in free_set_points(self.sheet):
             for t, set_point in block.outlet_temperature.items():
                 inlet = block.properties_in[t]
-                arriving = block.fluid.temperature.number(inlet.pressure(), inlet.enth_mass())
+                arriving = block.fluid.at(t).temperature.number(inlet.pressure(), inlet.enth_mass())
                 idle_by = block.direction * (arriving - set_point.value) - 0.1
                 moved = set_point.value + block.direction * max(idle_by, 0)
                 set_point.set_value(min(max(moved, set_point.lb), set_point.ub))

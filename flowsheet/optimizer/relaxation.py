@@ -11,8 +11,8 @@ from pyomo.environ import Block, ConstraintList, value
 
 from ...properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ...properties.scaling import set_magnitude
-from ..junctions import Switch
 from ..model import Flowsheet
+from ..regulation import Switch
 
 _NEGLIGIBLE = 3e3  # Pa, both pumped and choked: it warms the stream by under 5 mK
 _IDLE, _CLEARANCE = 1.0, 0.05  # J/kg; K
@@ -21,40 +21,37 @@ _IDLE, _CLEARANCE = 1.0, 0.05  # J/kg; K
 class _PumpOrChoke:
     """Neither runs backwards. That also admits pumping only to choke, for heat."""
 
-    def __init__(self, sheet: Flowsheet, switch: Switch, t: float, rows: Any) -> None:
-        self._sheet, self._switch, self._t = sheet, switch, t
+    def __init__(self, switch: Switch, t: float, rows: Any) -> None:
+        self._switch, self._t = switch, t
         self.exact = [equation[t] for equation in switch.equations]
-        self._rise = switch.machine.rise(t)
-        self._rows = [(switch.machine, rows.add(self._rise >= 0))]
-        valves = filter(None, [switch.valve, *switch.wells])
-        self._rows += [(unit, rows.add(unit.drop(t) >= 0)) for unit in valves]
+        chokes = dict.fromkeys(unit for way in switch.ways for unit in way)
+        self._rows = [(unit, rows.add(unit.rise(t) >= 0)) for unit in switch.zone.machines]
+        self._rows += [(unit, rows.add(unit.drop(t) >= 0)) for unit in chokes]
         for _, row in self._rows:
             set_magnitude(row, PRESSURE_SCALE)
 
     def relaxed(self) -> list[Any]:
-        """None while the wells are shut in, since nothing then asks for a pressure."""
-        if self._sheet.is_at_rest(self._t):
+        """None while the wells after it are shut in, since nothing then asks for a pressure."""
+        if not all(row.active for row in self.exact):
             return []
         return [row for unit, row in self._rows if unit.is_open(self._t)]
 
-    def _drops(self) -> tuple[Any, list[Any]]:
-        _, valve, wells, _ = self._switch
-        drops = [well.drop(self._t) for well in wells if well.is_open(self._t)]
-        return valve.drop(self._t) if valve else 0, drops
+    def _drop(self, way: list[Any]) -> Any:
+        return sum(unit.drop(self._t) for unit in way if unit.is_open(self._t))
 
     def waste(self) -> Any:
-        common, own = self._drops()
-        return (common + sum(own) / max(len(self._switch.wells), 1)) / (10 * PRESSURE_SCALE)
+        ways = self._switch.ways
+        return sum(map(self._drop, ways)) / (len(ways) * 10 * PRESSURE_SCALE)
 
     def is_exact(self) -> bool:
-        common, own = self._drops()
-        choked = value(common) + min(map(value, own), default=0)
-        return min(choked, value(self._rise)) < _NEGLIGIBLE
+        drops = [self._drop(way) for way in self._switch.ways if way[-1].is_open(self._t)]
+        rises = [unit.rise(self._t) for unit in self._switch.zone.machines]
+        return min(map(value, (*drops, *rises))) < _NEGLIGIBLE
 
 
 def free_set_points(sheet: Flowsheet) -> list[Any]:
     """The blocks of the heaters and coolers whose temperature is a design variable."""
-    blocks = (block for unit in sheet.path for block in unit.exchangers if block is unit.block)
+    blocks = (block for unit in sheet.surface for block in unit.exchangers if block is unit.block)
     return [block for block in blocks if not block.outlet_temperature[sheet.time.first()].fixed]
 
 
@@ -68,7 +65,7 @@ class _SetPoint:
         self._block, self._t = block, t
         self.exact = [block.set_point[t]]
         outlet = block.properties_out[t]
-        target = block.fluid.enthalpy(outlet.pressure, block.outlet_temperature[t])
+        target = block.fluid.at(t).enthalpy(outlet.pressure, block.outlet_temperature[t])
         self._rows = [rows.add(outlet.enth_mass == target), rows.add(block.specific_duty(t) >= 0)]
         for row in self._rows:
             set_magnitude(row, ENTHALPY_SCALE)
@@ -80,7 +77,7 @@ class _SetPoint:
         return 0.0
 
     def is_exact(self) -> bool:
-        block, fluid = self._block, self._block.fluid
+        block, fluid = self._block, self._block.fluid.at(self._t)
         if value(block.specific_duty(self._t)) > _IDLE:
             return True
         inlet, set_point = block.properties_in[self._t], block.outlet_temperature[self._t]
@@ -99,7 +96,7 @@ class Relaxation:
         block.relaxed.directions = rows = ConstraintList()
         self._count = len(sheet.time)
         self._switches: list[Any] = [
-            *(_PumpOrChoke(sheet, each, t, rows) for each in sheet.switches for t in sheet.time),
+            *(_PumpOrChoke(each, t, rows) for each in sheet.switches for t in sheet.time),
             *(_SetPoint(each, t, rows) for each in free_set_points(sheet) for t in sheet.time),
         ]
         self._in_place: list[Any] = []

@@ -82,8 +82,9 @@ def _other_sides(problem: Problem) -> Iterator[dict[str, float]]:
     """
     sheet, bounds, t = problem.sheet, problem.bounds, problem.sheet.time.first()
     key_of = {id(variable): key for key in bounds for variable in sheet.variables(key, t)}
-    dew = sheet.fluid.dew_temperature.number
-    for exchanger in (unit.exchangers[-1] for unit in sheet.path if unit.exchangers):
+    for exchanger in (unit.exchangers[-1] for unit in sheet.surface if unit.exchangers):
+        fluid = exchanger.fluid.at(t)
+        dew = fluid.dew_temperature.number
         held = exchanger.properties_out[t].pressure, exchanger.outlet_temperature[t]
         before = [exchanger.properties_in[t].pressure.value, held[1].value]
         is_vapor, after, point = before[1] > dew(before[0]), list(before), {}
@@ -91,7 +92,7 @@ def _other_sides(problem: Problem) -> Iterator[dict[str, float]]:
             if key := key_of.get(id(held[i])):
                 after[i] = point[key] = bounds[key][int(end)]
         crosses = is_vapor != (after[1] > dew(after[0]))
-        if crosses and min(before[0], after[0]) < sheet.fluid.fluid.critical_pressure:
+        if crosses and min(before[0], after[0]) < fluid.fluid.critical_pressure:
             yield point
 
 

@@ -28,9 +28,13 @@ class Validity:
         self._sheet, self._block = sheet, block
         self._rows: list[tuple[str, Any, Any]] = []
         block.validity = ConstraintList()
-        is_pure = dry_fractions(sheet.fluid.fluid.composition)["CO2"] >= _NEARLY_PURE
-        exchangers = [(unit, each) for unit in sheet.path for each in unit.exchangers if is_pure]
-        self._set_points = [(*pair, t) for pair in exchangers for t in sheet.time]
+        self._set_points = [
+            (unit, each, t)
+            for unit in sheet.surface
+            for each in unit.exchangers
+            for t in sheet.time
+            if dry_fractions(unit.fluid.at(t).fluid.composition)["CO2"] >= _NEARLY_PURE
+        ]
         block.side = Param(range(len(self._set_points)), initialize=1, mutable=True)
         block.clearance = Param(range(len(self._set_points)), initialize=0, mutable=True)
         for i, (unit, exchanger, t) in enumerate(self._set_points):
@@ -54,7 +58,7 @@ class Validity:
 
     def take_sides(self) -> bool:
         """Choose each side of the phase boundary from the present values. True if any changed."""
-        sheet, fluid, changed = self._sheet, self._sheet.fluid, False
+        sheet, changed = self._sheet, False
         for i, (_, exchanger, t) in enumerate(self._set_points):
             superheat = value(_superheat(exchanger, t))
             side = 1 if superheat > 0 else -1
@@ -63,10 +67,10 @@ class Validity:
             self._block.clearance[i] = min(_SATURATION_MARGIN, abs(superheat) * (1 - 1e-6))
         for name, limit in sheet.block.limits.items():
             for t in sheet.time if limit_named(name).measure.boiling == "phase" else ():
-                for probe in probes_of(sheet, name, t)[:1]:
-                    edges = fluid.lower_pressure(probe.temperature), fluid.cricondenbar
+                for probe in {p.unit: p for p in reversed(probes_of(sheet, name, t))}.values():
+                    edges = probe.fluid.lower_pressure(probe.temperature), probe.fluid.cricondenbar
                     is_vapor = probe.pressure.value < 0.9999 * min(map(value, edges))
-                    limit.towards_vapor[t] = 1 if is_vapor else -1
+                    limit.towards_vapor[probe.unit.name, t] = 1 if is_vapor else -1
         return changed
 
     @contextmanager
@@ -76,10 +80,10 @@ class Validity:
         Ipopt's steps may break a constraint, and rarely recover from the jump. They keep to bounds.
         """
         self.take_sides()
-        model, before = self._sheet.fluid.fluid_model, []
+        before = []
         for i, (_, exchanger, t) in enumerate(self._set_points):
             set_point, side = exchanger.outlet_temperature[t], self._block.side[i].value
-            clearance = self._block.clearance[i].value
+            clearance, model = self._block.clearance[i].value, exchanger.fluid.at(t).fluid_model
             edge = set_point.value - side * clearance / 2
             if (
                 set_point.fixed
@@ -114,7 +118,7 @@ class Validity:
 
 
 def _above_dry_ice(unit: Any, t: float) -> list[tuple[str, Any]]:
-    fluid = unit.fluid.fluid_model
+    fluid = unit.fluid.at(t).fluid_model
     coldest = fluid.freezing_temperature(fluid.triple_pressure) + _FREEZING_MARGIN
     return [
         (f"dry ice is about to form {p.place()}", (p.temperature - coldest) / 10 * m.tilt(p, 1))
@@ -125,4 +129,4 @@ def _above_dry_ice(unit: Any, t: float) -> list[tuple[str, Any]]:
 
 def _superheat(exchanger: Any, t: float) -> Any:
     pressure = exchanger.properties_in[t].pressure
-    return exchanger.outlet_temperature[t] - exchanger.fluid.dew_temperature(pressure)
+    return exchanger.outlet_temperature[t] - exchanger.fluid.at(t).dew_temperature(pressure)

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from pyomo.environ import value
 
+from ...properties.blend import Mixer
 from ...properties.composition import mass_fractions
 from ...properties.constants import YEAR
 from ...properties.coverage import dry_fractions, is_pure
@@ -12,8 +14,10 @@ from ...properties.errors import PropertyError
 from ...properties.fluid import Fluid
 from ...properties.water.content import stream_saturation
 from .. import released
+from ..case.case import compositions
 from ..model import Flowsheet
-from ..nodes.base import Probe
+from ..network import Node
+from ..nodes.base import NO_FLOW, Probe
 from .fluid import fluid_entry
 
 Entry = dict[str, Any]
@@ -29,25 +33,42 @@ _WATER_ERROR = 0.7
 _FREE_WATER = {"liquid": "Liquid water", "ice": "Ice", "hydrate": "Hydrate"}
 
 
+def in_unit(sheet: Flowsheet, node: Node, t: float) -> dict[str, float]:
+    """Mole fractions. In a blend, a unit that is out of service has none, unless it is a source."""
+    if unit := sheet.units.get(node.name):
+        return dict(unit.fluid.at(t).fluid.composition)
+    otherwise = {} if sheet.blending.blend else sheet.sources[0].fluid.fluid.composition
+    return dict(compositions(sheet.case).get(node.name, otherwise))
+
+
+def overall(sheet: Flowsheet) -> Fluid:
+    """All that the sources deliver, mixed: at the first time at which they deliver any."""
+    if not (blend := sheet.blending.blend):
+        return sheet.sources[0].fluid.fluid
+    rates = ([max(unit.flow(t).value, 0.0) for unit in sheet.sources] for t in sheet.time)
+    weights = next((each for each in rates if sum(each) > NO_FLOW), None)
+    shares = [sheet.blending.shares(unit.name, 0.0) for unit in sheet.sources]
+    return Mixer(blend).fluid(np.average(shares, axis=0, weights=weights).tolist())
+
+
 def water_along(sheet: Flowsheet, t: float) -> list[Entry]:
-    """An entry for each probe. One beyond the water model's range has no `margin`."""
-    fluid = sheet.fluid.fluid
+    """An entry for each probe in a wet stream. One beyond the model's range has no `margin`."""
+    is_wet = any("H2O" in each for each in compositions(sheet.case).values())
     return [
         {"part": part, "place": probe.place, "time": float(sheet.dates[t]), **_water(fluid, probe)}
-        for part, probe in (_probes(sheet, t) if "H2O" in fluid.composition else ())
+        for part, unit, kind in (_parts(sheet, t) if is_wet else ())
+        if "H2O" in (fluid := unit.fluid.at(t).fluid).composition
+        for probe in unit.probes(kind, t)
     ]
 
 
 def describe(sheet: Flowsheet, water: list[Entry]) -> dict[str, Any]:
     """The result's keys that hold at all times."""
-    fluid = sheet.fluid.fluid
-    data = {"fluid": fluid_entry(fluid)}
+    data = {"fluid": fluid_entry(fluid := overall(sheet))}
     if not is_pure(fluid.composition) and (found := capacity(sheet)):
         data["capacity"] = found
     if parts := _tightest_by_part([entry for entry in water if "margin" in entry]):
-        content = fluid.composition["H2O"]
-        worst = min(parts, key=_margin)
-        data["water"] = {"content": content, **worst, "parts": parts, "note": WATER_NOTE}
+        data["water"] = {**min(parts, key=_margin), "parts": parts, "note": WATER_NOTE}
     return data
 
 
@@ -57,13 +78,13 @@ def read(water: list[Entry]) -> dict[str, Any]:
     return {"water_margin": min(map(_margin, checked))} if checked else {}
 
 
-def warnings(sheet: Flowsheet, entries: list[Entry]) -> Iterator[str]:
+def warnings(entries: list[Entry]) -> Iterator[str]:
     if unchecked := [entry for entry in entries if "margin" not in entry]:
         yield f"The water check leaves out states beyond its range, first {_where(unchecked[0])}."
     worst = min((entry for entry in entries if "margin" in entry), key=_margin, default=None)
     if not worst:
         return
-    content, most = sheet.fluid.fluid.composition["H2O"], worst["saturation"]
+    content, most = worst["content"], worst["saturation"]
     kind = _FREE_WATER[worst["free_water"]]
     amounts = f"the stream has {content * 1e6:.4g} ppmv of water and holds {most * 1e6:.0f} there"
     if content > most:
@@ -77,13 +98,13 @@ def capacity(sheet: Flowsheet) -> Entry | None:
     tanks = [unit.block for unit in sheet.reservoirs if unit.is_tank]
     if not tanks:
         return None
-    fluid = sheet.fluid.fluid
-    reference = fluid if is_pure(fluid.composition) else Fluid(model=fluid.model)
-    stream, pure = (
-        sum(max(tank.capacity(value(tank.initial_pressure), each), 0.0) for tank in tanks)
-        for each in (fluid, reference)
-    )
-    co2 = stream * mass_fractions(dry_fractions(fluid.composition))["CO2"]
+    stream = co2 = pure = 0.0
+    for tank in tanks:
+        fluid, pressure = tank.fluid.at(sheet.time.last()).fluid, value(tank.initial_pressure)
+        reference = fluid if is_pure(fluid.composition) else Fluid(model=fluid.model)
+        stream += (mass := max(tank.capacity(pressure, fluid), 0.0))
+        co2 += mass * mass_fractions(dry_fractions(fluid.composition))["CO2"]
+        pure += max(tank.capacity(pressure, reference), 0.0)
     return {"stream": stream, "co2": co2, "pure_co2": pure, "loss": 1 - co2 / pure if pure else 0.0}
 
 
@@ -101,12 +122,12 @@ def _tightest_by_part(entries: list[Entry]) -> list[Entry]:
     return [entry | {"place": entry["place"]()} for entry in found]
 
 
-def _probes(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Probe]]:
-    """By part. The check ends at the bottom of the well, since the rock is wet anyway."""
-    for unit in (unit for unit in sheet.path if unit.node.section != "choke"):
-        yield from ((released.result_name(unit.node), p) for p in unit.probes("stream", t))
+def _parts(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Any, str]]:
+    """With a unit and its kind of probe. The rock is wet anyway, so the check ends above it."""
+    for unit in (unit for unit in sheet.surface if unit.node.section != "choke"):
+        yield released.result_name(unit.node), unit, "stream"
     for part, kind in (("wellhead", "wellhead"), ("well", "tubing")):
-        yield from ((part, p) for w in sheet.wells if w.is_open(t) for p in w.probes(kind, t))
+        yield from ((part, well, kind) for well in sheet.wells if well.is_open(t))
 
 
 def _water(fluid: Fluid, probe: Probe) -> Entry:
@@ -117,6 +138,7 @@ def _water(fluid: Fluid, probe: Probe) -> Entry:
     except PropertyError:
         return {}
     return {
+        "content": fluid.composition["H2O"],
         "pressure": pressure,
         "temperature": temperature,
         "saturation": limit.mole_fraction,

@@ -61,7 +61,7 @@ def read(sheet: Flowsheet) -> Result:
         *unused(case),
         *(f"{message}." for message in limits.misplaced(sheet)),
         *_hazards(sheet, margins),
-        *composition.warnings(sheet, water),
+        *composition.warnings(water),
         *(text for unit in sheet.units.values() for text in unit.warnings()),
     ]
     return Result(case, data | {"warnings": list(dict.fromkeys(warnings))})
@@ -74,29 +74,29 @@ def _version() -> str:
 
 def _profiles(sheet: Flowsheet) -> dict[float, Point]:
     """By time. Their states are found with those of the ports, which later look-ups then know."""
-    units = [(unit, t) for t in sheet.time for unit in sheet.open_units(t)]
-    ports = [
-        Stream.of(unit.state(place, t))[1:]
-        for unit, t in units
-        if unit not in sheet.reservoirs
-        for place in unit.places
-    ]
-    ports += [
-        (p.pressure.value, p.enthalpy.value) for u, t in units for p in u.probes("discharge", t)
-    ]
-    ducts = [(unit, t) for unit, t in units if unit.pipe is not None]
-    along = (unit.pipe.present_states(t, unit.pipe.nodes) for unit, t in ducts)
-    states = iter(sheet.fluid.fluid_model.states(*np.hstack([*along, np.transpose(ports)])))
+    by_model: dict[Any, list[tuple[Any, float]]] = {}
     found: dict[float, Point] = {t: {} for t in sheet.time}
-    for unit, t in ducts:
-        own = list(islice(states, len(unit.pipe.nodes)))
-        found[t][released.profile_name(unit.node)] = profile.columns(unit.pipe, t, own)
+    for t in sheet.time:
+        for unit in (unit for unit in sheet.open_units(t) if unit.places):
+            by_model.setdefault(unit.fluid.at(t).fluid_model, []).append((unit, t))
+            found[t] |= {} if unit.pipe is None else {released.profile_name(unit.node): None}
+    for model, units in by_model.items():
+        ports = [Stream.of(unit.state(place, t))[1:] for unit, t in units for place in unit.places]
+        ports += [
+            (p.pressure.value, p.enthalpy.value) for u, t in units for p in u.probes("discharge", t)
+        ]
+        ducts = [(unit, t) for unit, t in units if unit.pipe is not None]
+        along = (unit.pipe.present_states(t, unit.pipe.nodes) for unit, t in ducts)
+        states = iter(model.states(*np.hstack([*along, np.transpose(ports)])))
+        for unit, t in ducts:
+            own = list(islice(states, len(unit.pipe.nodes)))
+            found[t][released.profile_name(unit.node)] = profile.columns(unit.pipe, t, own)
     return found
 
 
 def _stream(unit: Any, place: str, t: float) -> Point:
     flow, pressure, enthalpy = Stream.of(unit.state(place, t))
-    state = unit.fluid.fluid_model.state(pressure, enthalpy)
+    state = unit.fluid.at(t).fluid_model.state(pressure, enthalpy)
     return {
         "pressure": float(pressure),
         "temperature": state.temperature,
@@ -116,7 +116,7 @@ def _time_point(sheet: Flowsheet, t: float, margins: list[Point], profiles: Poin
     )
     point = {
         "mass_flow": flow,
-        "units": {node.name: _unit(sheet, node, t) for node in (*network.path, *network.wells)},
+        "units": {node.name: _unit(sheet, node, t) for node in (*network.surface, *network.wells)},
         "specific_energy": energy,
         "power": {part: flow * e for part, e in energy.items()},
         "limits": margins,
@@ -136,12 +136,12 @@ def _open(sheet: Flowsheet, name: str, t: float) -> Any:
 
 def _unit(sheet: Flowsheet, node: Any, t: float) -> Point:
     entry: Point = {"type": node.type, "from": list(node.upstream), "inlet": None, "outlet": None}
-    entry |= {"mass_flow": 0.0, "composition": dict(sheet.fluid.fluid.composition)}
+    entry |= {"mass_flow": 0.0, "composition": composition.in_unit(sheet, node, t)}
     if unit := _open(sheet, node.name, t):
         entry |= {end: _stream(unit, end, t) for end in ("inlet", "outlet")}
         entry["mass_flow"] = flow = entry["inlet"]["mass_flow"]
         if unit.energies(t):
-            entry["power"] = cleaned(unit.power(t), NO_ENERGY * flow)
+            entry["power"] = cleaned(unit.power(t), NO_ENERGY * abs(flow))
         entry |= unit.read(t)
     return entry
 

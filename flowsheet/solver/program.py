@@ -46,7 +46,9 @@ class _Calls:
         self._children = self._arguments = graph.child[self._edges].T.copy()
         self._picks: tuple[Indices | slice, Indices | int] = slice(None), 0
         if (rows := graph.row[nodes]).any():
-            keys = np.ravel_multi_index(tuple(self._children), self._children.max(axis=1) + 1)
+            keys = self._children[0]
+            for column in self._children[1:]:  # numbered anew, or many arguments would overflow
+                keys = np.unique(keys, return_inverse=True)[1] * len(graph.kind) + column
             _, firsts, calls = np.unique(keys, return_index=True, return_inverse=True)
             self._arguments, self._picks = self._children[:, firsts], (calls, rows)
         self.table = np.empty((0, 0))

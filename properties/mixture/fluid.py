@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..anchors import (
     HEADER,
     IS_SPLIT,
+    ITS_REACH,
     PHASES,
     POINT,
     RHO,
@@ -31,7 +32,6 @@ from ..pure.saturation import span_wagner_line
 from ..solid import TRIPLE_TEMPERATURE, freezing_temperature
 from .cache import cached
 from .edges import Edges
-from .envelope import Envelope
 from .equation import molar_mass
 from .flash import MAX_DENSITY, MAX_TEMPERATURE, Flash
 from .kernels import (
@@ -45,22 +45,28 @@ from .kernels import (
     thermal_kernel,
 )
 from .newton import ENTHALPY_ROW, FRACTION_ROW, Newton, Phase, Split
+from .outline import Outline, log_changes, moved, outline_of
 from .tracing import MAX_PRESSURE, trace
+
+_SAME_FEED = 1e-8  # in mole fractions: it moves the envelope by less than its splines err
 
 
 class MixtureFluid(BaseFluid):
     """Implements `FluidModel`, for the mole fractions that `dry_fractions` gives."""
 
-    def __init__(self, fractions: Mapping[str, float], model: str) -> None:
+    def __init__(
+        self, fractions: Mapping[str, float], model: str, outline: Outline | None = None
+    ) -> None:
         self._arguments = dict(fractions), model
         co2 = span_wagner_line(molar_mass("coolprop", {"CO2": 1.0}))
         self.triple_pressure = co2.at_temperature(TRIPLE_TEMPERATURE).pressure
         self._newton = newton = Newton(model, fractions)
-        freezing = self.freezing_temperature
-        traced = cached("envelope", self._arguments, lambda: trace(newton, freezing))
-        tables = {name: np.array(rows) for name, rows in traced.items()}
-        self._envelope = envelope = Envelope(tables["values"], tables["slopes"], freezing)
-        self._flash = Flash(newton, envelope, tables["seeds"], tables["seed_measures"], freezing)
+        freezing = partial(freezing_temperature, triple_pressure=self.triple_pressure)
+        if outline is None:
+            traced = cached("envelope", self._arguments, lambda: trace(newton, freezing))
+            outline = outline_of(traced, newton.feed, freezing)
+        self._outline, self._envelope = outline, (envelope := outline.envelope)
+        self._flash = Flash(newton, envelope, outline.seeds, outline.seed_measures, freezing)
         self._at_vapor_fraction = lru_cache(maxsize=64)(self._find_vapor_fraction)
         self.max_pressure, self._has_glide = MAX_PRESSURE, has_glide(fractions)
         self.critical_pressure, self.critical_temperature = envelope.point(envelope.critical)
@@ -69,6 +75,36 @@ class MixtureFluid(BaseFluid):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments
+
+    def neighbour(
+        self, fractions: Mapping[str, float], may_trace: bool = False
+    ) -> "MixtureFluid | None":
+        """Other fractions of its components. None if they take a new trace, and it may not."""
+        newton, freezing = (
+            Newton(self._arguments[1], fractions),
+            self._envelope.freezing_temperature,
+        )
+        if np.abs(newton.feed - self._outline.feed).max() < _SAME_FEED:
+            return self.beside(fractions)
+        outline = moved(self._outline, newton)
+        if outline is None and may_trace:
+            outline = outline_of(trace(newton, freezing), newton.feed, freezing)
+        return outline and MixtureFluid(fractions, self._arguments[1], outline)
+
+    def beside(self, fractions: Mapping[str, float]) -> "MixtureFluid":
+        """Fractions so like its own that they keep its envelope."""
+        other = MixtureFluid(fractions, self._arguments[1], self._outline)
+        other._region = self._region
+        return other
+
+    def start_from(self, other: "MixtureFluid") -> None:
+        """Take the anchors of a like composition as starts, though none is an answer here."""
+        anchors, recent = starts = other._anchors.copy(), other._recent.copy()
+        for records in starts:
+            records[:, HEADER, ITS_REACH] = -1
+            records[:, PHASES:, 0] += log_changes(other._newton.feed, self._newton.feed)
+        self._keep(anchors)
+        self._recent, self._last_large = recent, other._last_large
 
     def enthalpy_from_temperature(self, pressure: float, temperature: float) -> float:
         found = self._flash_at_temperature(pressure, temperature)
@@ -161,7 +197,9 @@ class MixtureFluid(BaseFluid):
         targets = np.array([np.log(points[:, 0]), points[:, 1] / ENTHALPY_UNIT])
         if enters.any():
             unknowns[enters] = self._flash.nearest_seeds(*targets[:, enters])
-        is_found, splits = self._newton.splits(unknowns[chosen], *targets[:, chosen])
+        is_found, splits = self._newton.splits(
+            unknowns[chosen], (PRESSURE, targets[0, chosen]), (ENTHALPY, targets[1, chosen])
+        )
         points = points[chosen]
         records = self._split_records(splits)
         records[:, HEADER, POINT] = points[is_found]

@@ -177,22 +177,32 @@ class Newton:
             found = self.at(found.unknowns - (step if size < 1 else step / size))
         return None
 
-    def splits(self, starts: Array, log_pressures: Array, enthalpies: Array) -> tuple[Mask, Split]:
+    def at_each(self, unknowns: Array) -> Split:
+        """As `at`, for a stack."""
+        return Split(unknowns, self.each("two_phase", unknowns))
+
+    def splits(
+        self,
+        starts: Array,
+        first: tuple[int, Array],
+        second: tuple[int, Array],
+        least_contrast: float = _CLEAR_CONTRAST,
+    ) -> tuple[Mask, Split]:
         """Which rows of unknowns lead to two phases of clear contrast, and the stack of those.
 
         As in a hasty `split`, the tables lag by the last step.
         """
-        self._rows[:2] = PRESSURE, ENTHALPY
+        self._rows[:2] = first[0], second[0]
         unknowns, is_found = starts.copy(), np.zeros(len(starts), dtype=bool)
         tables = np.empty((len(starts), *self._kernel("two_phase").output.shape))
-        going = np.flatnonzero(starts[:, 1] - starts[:, 1 + self.size] > _CLEAR_CONTRAST)
+        going = np.flatnonzero(starts[:, 1] - starts[:, 1 + self.size] > least_contrast)
         for _ in range(_HASTY_STEPS):
             if not len(going):
                 break
             table = tables[going] = self.each("two_phase", unknowns[going])
             system = table[:, self._rows]
-            system[:, 0, 0] -= log_pressures[going]
-            system[:, 1, 0] -= enthalpies[going]
+            system[:, 0, 0] -= first[1][going]
+            system[:, 1, 0] -= second[1][going]
             try:
                 steps = np.linalg.solve(system[..., 1:], system[..., :1])[..., 0]
             except np.linalg.LinAlgError:
@@ -200,7 +210,7 @@ class Newton:
             sizes = np.abs(steps * self._weights).max(axis=1)
             unknowns[going] -= steps / np.maximum(sizes, 1)[:, None]
             is_last = np.maximum(sizes, np.abs(system[..., 0]).max(axis=1)) < _LAST_STEP
-            is_sound = _is_physical(table) & (table[:, CONTRAST, 0] > _CLEAR_CONTRAST)
+            is_sound = _is_physical(table) & (table[:, CONTRAST, 0] > least_contrast)
             is_found[going] = is_last & is_sound
             going = going[~is_last & (sizes < math.inf)]
         return is_found, Split(unknowns[is_found], tables[is_found])
@@ -218,10 +228,11 @@ class Newton:
         return follow(start, solve)
 
     def tangent(self, split: Split, varied: int, held: int) -> Array:
-        """The unknowns' derivatives with respect to one measure, with another held."""
+        """The unknowns' derivatives with respect to one measure, with another held; or a stack."""
         self._rows[:2] = varied, held
-        system = split.table[self._rows, 1:]
-        return np.linalg.solve(system, np.eye(len(system))[0])
+        system = split.table[..., self._rows, 1:]
+        change = np.broadcast_to(np.eye(len(self._rows), 1), (*system.shape[:-1], 1))
+        return np.linalg.solve(system, change)[..., 0]
 
     def split_derivatives(self, splits: Split, row: int, measure: int, unit: float) -> Derivatives:
         """For a stack of splits, derivatives in p and the given row, which is `unit` × `measure`.

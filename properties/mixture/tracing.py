@@ -33,7 +33,7 @@ _FRACTIONS = (0.995, 0.97, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.12, 0.06, 0
 
 
 def trace(newton: Newton, freezing_temperature: Callable[[float], float]) -> dict[str, Any]:
-    """The envelope's measures and their slopes in ln ρ, and the unknowns and measures of seeds.
+    """The envelope's measures, their slopes in ln ρ and its unknowns; and those of seeds.
 
     The contrast counts as negative on the bubble line.
     """
@@ -56,6 +56,7 @@ def _traced(tracer: "_Tracer") -> dict[str, Any]:
     return {
         "values": values.tolist(),
         "slopes": slopes.tolist(),
+        "nodes": [node.unknowns.tolist() for node in nodes],
         "seeds": [seed.unknowns.tolist() for seed in seeds],
         "seed_measures": [seed.measures.tolist() for seed in seeds],
     }

@@ -74,7 +74,7 @@ def _flat(name: str) -> str:
 def places(network: Network) -> dict[str, tuple[str, str]]:
     """The result's keys that hold a state, each with the name of its unit and the place there."""
     found: dict[str, tuple[str, str]] = {}
-    for node in (*network.path, *network.wells):
+    for node in (*network.surface, *network.wells):
         unit = unit_for(node, network)
         named = {f"streams.{key}": place for key, place in released.streams(unit)}
         for place in unit.places[2:] if node.type == "well" else ():
@@ -108,7 +108,7 @@ def _meanings(case: Case) -> _Meanings:
     yield feed.temperature, INPUT, ["source_t", "source_temp", "source_temperature"]
     if len(lines := network.of_type("pipeline")) == 1:
         yield lines[0].key("ambient_temperature"), INPUT, ["ambient_temperature"]
-    for node in network.path:
+    for node in network.surface:
         if node.type not in _POWERLESS and (node.type != "pipeline" or node["boosters"]):
             part = released.power_name(node)
             yield f"power.{part}", MEASURED, [f"{part}_power"]

@@ -23,13 +23,15 @@ class Feed(NamedTuple):
 
 def feed_of(case: Case) -> Feed:
     network = network_of(case)
-    source, end = network.path[0], network.path[-1]
+    source, end = network.surface[0], network.surface[-1]
     well = network.wells[0] if network.wells and not network.wells[1:] else None
     well = None if released.is_hub(network) else well
     if case.source:
         pressures = ["well.wellhead_pressure", "injection_pump.outlet_pressure"]
     else:
-        last = [u for u in units_of(network)[: len(network.path)] if u.role is not Role.PASSES][-1]
+        last = [u for u in units_of(network)[: len(network.surface)] if u.role is not Role.PASSES][
+            -1
+        ]
         pressures = [last.node.key(pressure_setting(last))]
         if well and (end.type != "valve" or is_given(case, well.key("wellhead_pressure"))):
             pressures.insert(0, well.key("wellhead_pressure"))

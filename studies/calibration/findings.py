@@ -211,7 +211,10 @@ def _on_the_phases(fluid: Fluid, feed: Feed, runs: list[Run]) -> Iterator[str]:
         )
     doubtful = []
     for run in (run for run in runs if feed.temperature in run.period.inputs):
-        pressure, inputs = run.sheet.source.state("outlet", 0.0).pressure.value, run.period.inputs
+        pressure, inputs = (
+            run.sheet.sources[0].state("outlet", 0.0).pressure.value,
+            run.period.inputs,
+        )
         with suppress(PropertyError):
             if is_near_saturation(fluid, pressure, inputs[feed.temperature]):
                 doubtful.append(run.period)

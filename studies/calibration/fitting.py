@@ -124,7 +124,7 @@ class Fit:
         return trial
 
     def _stuck(self, run: Run) -> dict[str, float]:
-        measured, enthalpy = run.period.measured, run.sheet.fluid.enthalpy.number
+        measured, enthalpy = run.period.measured, run.sheet.block.fluid.enthalpy.number
         errors = dict(zip(measured, run.errors, strict=True))
         return {
             key: enthalpy(run.states[key][0].value, measured[key])

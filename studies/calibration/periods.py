@@ -165,7 +165,7 @@ class Measurements:
         """Take from the case what the table's own inputs replace."""
         inputs, changes = self.keys(c.INPUT), period.changes
         network, feed = network_of(case), feed_of(case)
-        for node in network.path:
+        for node in network.surface:
             if (pair := set(map(node.key, _EITHER.get(node.type, ())))) & set(inputs):
                 changes |= dict.fromkeys(pair - set(inputs))
         if not c.sets_rate(case, self.columns):

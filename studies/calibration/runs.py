@@ -120,11 +120,11 @@ class Run:
         if name != "temperature":
             return state.flow_mass if name == "mass_flow" else state.pressure
         self.states[key] = state.pressure, state.enth_mass
-        return sheet.fluid.temperature(*self.states[key])
+        return sheet.block.fluid.temperature(*self.states[key])
 
     def boiling(self) -> list[str]:
         """The measured temperatures that lie in two phases."""
-        state = self.sheet.fluid.fluid_model.state
+        state = self.sheet.block.fluid.fluid_model.state
         return [k for k, (p, h) in self.states.items() if state(p(), h()).phase == "two-phase"]
 
     @cached_property

@@ -104,8 +104,8 @@ class CentrifugalStageData(InlineUnitData):
         def isentrope(b: Any, t: float) -> Any:
             if config.as_published:
                 return b.pressure_rise(t) == lines[t].published_pressure_rise
-            ideal = b.fluid.entropy(outlet[t].pressure, b.isentropic_enthalpy[t])
-            return ideal == b.fluid.entropy(inlet[t].pressure, inlet[t].enth_mass)
+            ideal = b.fluid.at(t).entropy(outlet[t].pressure, b.isentropic_enthalpy[t])
+            return ideal == b.fluid.at(t).entropy(inlet[t].pressure, inlet[t].enth_mass)
 
         @self.Constraint(self.time)
         def energy_balance(b: Any, t: float) -> Any:
@@ -115,11 +115,11 @@ class CentrifugalStageData(InlineUnitData):
 
         @self.Constraint(self.time)
         def tip_isentrope(b: Any, t: float) -> Any:
-            return b.fluid.entropy(b.tip_pressure[t], tips[t][0]) == tips[t][1]
+            return b.fluid.at(t).entropy(b.tip_pressure[t], tips[t][0]) == tips[t][1]
 
         @self.Constraint(self.time)
         def tip_state(b: Any, t: float) -> Any:
-            return b.tip_density[t] == b.fluid.density(b.tip_pressure[t], tips[t][0])
+            return b.tip_density[t] == b.fluid.at(t).density(b.tip_pressure[t], tips[t][0])
 
         @self.Constraint(self.time)
         def eye_momentum(b: Any, t: float) -> Any:
@@ -167,7 +167,7 @@ class CentrifugalStageData(InlineUnitData):
         self.add_unknown("isentropic_enthalpy", **energy, doc="The inlet's plus the head")
 
     def _line(self, t: float) -> MeanLine:
-        inlet, fluid = self.properties_in[t], self.fluid
+        inlet, fluid = self.properties_in[t], self.fluid.at(t)
         duty = Duty(
             inlet.flow_mass,
             self.rotor_speed[t],
@@ -184,7 +184,9 @@ class CentrifugalStageData(InlineUnitData):
         if self.config.bypass:
             enthalpy = self.properties_in[t].enth_mass + line.enthalpy_rise
         at = state.pressure, enthalpy
-        return line.tip_state(enthalpy, self.fluid.entropy(*at), self.fluid.temperature(*at))
+        return line.tip_state(
+            enthalpy, self.fluid.at(t).entropy(*at), self.fluid.at(t).temperature(*at)
+        )
 
     def _heating(self, line: MeanLine, rise: Any) -> Any:
         """The rise in enthalpy. `rise` is that in pressure, in Pa but without the unit."""
@@ -275,7 +277,12 @@ class CentrifugalStageData(InlineUnitData):
         generated = self.config.generated if t == self.time.first() else ()
         with located(f"in the {self.label}"):
             matcher = Matcher(
-                self.fluid.fluid_model, inlet, self.impeller(), self.physics, self.label, generated
+                self.fluid.at(t).fluid_model,
+                inlet,
+                self.impeller(),
+                self.physics,
+                self.label,
+                generated,
             )
             point = matcher.at_speed(speed) if pressure is None else self._to(t, matcher, pressure)
         line, outlet = point.line, point.outlet

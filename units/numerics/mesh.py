@@ -38,9 +38,9 @@ class Sample(NamedTuple):
     defects: Callable[[Array], Iterable[tuple[Any, float]]]
 
 
-def _with_inner_nodes(edges: Array) -> Array:
+def _with_inner_nodes(edges: Array, inner: float) -> Array:
     nodes = np.repeat(edges, 2)[:-1]
-    nodes[1::2] += _INNER * np.diff(edges)
+    nodes[1::2] += inner * np.diff(edges)
     return nodes
 
 
@@ -61,6 +61,7 @@ class Mesh:
     ) -> None:
         counts = [segments] if isinstance(segments, int) else segments
         self._reversed: set[float] = set()
+        self.flows: dict[float, Any] = {}  # by time: a variable that reverses it while negative
         self._ends = [0.0, *ends]
         self.spans: list[range] = []  # the nodes of each, without its jumps
         self._edges_of: list[range] = []
@@ -92,13 +93,22 @@ class Mesh:
         """Integrate from the far end at one time, which mirrors each segment's inner node."""
         self._reversed.add(t)
 
-    def _inner(self, t: float) -> float:
-        return 1 - _INNER if t in self._reversed else _INNER
+    def is_reversed(self, t: float) -> bool:
+        return self.flows[t].value < 0 if self.flows else t in self._reversed
 
-    def position(self, t: float, node: int) -> Any:
+    def _inner(self, t: float, backwards: bool | None = None) -> float:
+        is_reversed = self.is_reversed(t) if backwards is None else backwards
+        return 1 - _INNER if is_reversed else _INNER
+
+    def position(self, t: float, node: int, backwards: bool | None = None) -> Any:
+        """By default, as it is integrated now."""
         k, is_inner = self._anchors[node]
         edge = self._edges[t][k]
-        return edge + self._inner(t) * self._widths[t][k] if is_inner else edge
+        return edge + self._inner(t, backwards) * self._widths[t][k] if is_inner else edge
+
+    def triples(self) -> list[range]:
+        """The nodes of each segment."""
+        return [range(n, n + 3) for nodes in self.spans for n in nodes[:-1:2]]
 
     def positions(self, t: float) -> Array:
         edges = np.array([edge.value for edge in self._edges[t]])
@@ -176,11 +186,12 @@ class Mesh:
         """
         start, end = self._ends[span : span + 2]
         count, fixed = len(self._edges_of[span]) - 1, [start, *sorted(pins), end]
-        edges = np.linspace(start, end, count + 1)
+        edges, inner = np.linspace(start, end, count + 1), self._inner(t)
         for _ in range(_PLACEMENT_ROUNDS):
-            f = yield from slopes(_with_inner_nodes(edges))
+            f = yield from slopes(_with_inner_nodes(edges, inner))
             widths = np.diff(edges)[:, None]
-            misses = np.abs(f[:-1:2] - 1.5 * f[1::2] + 0.5 * f[2::2])
+            before, after = (f[:-1:2], f[2::2])[:: 1 if inner == _INNER else -1]
+            misses = np.abs(before - 1.5 * f[1::2] + 0.5 * after)
             errors = (widths * misses / (1 + widths * np.array(relaxation))).sum(axis=1)
             # Sharing with the neighbours leaves room for a phase boundary to move.
             roots = np.cbrt(errors + 1e-12)
@@ -195,7 +206,7 @@ class Mesh:
             if errors.sum() < _SMALL_ERROR:
                 break
         self._move(t, self._edges_of[span], edges.tolist())
-        return _with_inner_nodes(edges)
+        return _with_inner_nodes(edges, inner)
 
 
 def defects(slopes: Array) -> Array:

@@ -4,6 +4,13 @@ from typing import Any
 
 # As a fraction of a quantity's typical magnitude: a switch is rounded over 1 Pa or 0.1 J/kg.
 SHARP = 1e-6
+# In kg/s. With it, the energy balance of a duct at rest is that of a very slow flow.
+TRICKLE = 1e-4
+
+
+def trickle(smoothing: Any) -> Any:
+    """The flow within which a stream reverses, which is rounded as the switches are."""
+    return TRICKLE / SHARP * smoothing
 
 
 def positive_part(x: Any, width: Any) -> Any:

@@ -91,6 +91,11 @@ class Conditions(NamedTuple):
     def outside(self, shape: Any) -> Any:
         return self.outside_base + self.outside_rise * shape
 
+    def mirrored(self) -> Conditions:
+        """As seen from the outlet, so that the `gradients` are those towards the inlet."""
+        turned = "flux", "gravity_work", "fall", "flux_times_bore", "wall_factor"
+        return self._replace(**{name: -getattr(self, name) for name in turned})
+
 
 class Local(NamedTuple):
     """The stream and its surroundings at one place."""

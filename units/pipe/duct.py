@@ -27,20 +27,19 @@ from ..machine import Pump
 from ..numerics.expressions import number
 from ..numerics.lockstep import NeedsStates, in_lockstep
 from ..numerics.mesh import Mesh, Sample
+from ..numerics.smooth import SHARP, TRICKLE, trickle
 from ..stream import Stream, guess, unreachable
-from . import meshing, profile
+from . import meshing, profile, reversal
 from .balances import Conditions, Local, gradients
 from .friction import friction_derivatives
 from .heat import FILMS, nusselt_derivatives, wall_resistance
 from .inline_devices import InlineDevice
 from .inputs import INPUTS, LAYERS
 from .marching import Trace
-from .route import PipeSection, Route, spans_of
+from .route import PipeSection, Route, Span, spans_of
 from .slip import holdup_derivatives
 from .span_flow import flows_of
 
-# In kg/s. With it, the energy balance of a duct at rest is that of a very slow flow.
-TRICKLE = 1e-4
 _ONE = u.dimensionless
 
 
@@ -52,57 +51,71 @@ class DuctData(InlineUnitData):
     CONFIG.declare("route", ConfigValue(description="A Route; straight and uniform by default"))
     CONFIG.declare("film", ConfigValue("gnielinski", In(list(FILMS)), "The inner film's law"))
     CONFIG.declare("slip", ConfigValue(False, Bool, "Whether two phases move apart"))
+    CONFIG.declare("reversible", ConfigValue(False, Bool, "Whether its flow may be negative"))
     resting_times: Sequence[float] = ()  # at which it is shut in
 
     def build(self) -> None:
         super().build()
-        self.route = self.config.route or Route()
+        self.route, self.trickle = self.config.route or Route(), TRICKLE
+        if self.config.reversible:
+            self.add_input("smoothing", _ONE, "Rounding of the flow's reversal", SHARP)
+            self.trickle = trickle(self.smoothing)
         self.add_geometry()
         self._add_profile()
         self._add_functions()
         self._conditions = {t: self._conditions_by_node(t) for t in self.time}
-        mesh, (momentum, energy, slopes) = self.mesh, self._terms()
-
-        @self.Constraint(self.time, self.collocation_nodes)
-        def momentum_balance(b: Any, t: float, n: int) -> Any:
-            return mesh.change(lambda i: momentum[t, i], n) == mesh.width(t, n) * slopes[t, n][0]
-
-        @self.Constraint(self.time, self.collocation_nodes)
-        def energy_balance(b: Any, t: float, n: int) -> Any:
-            return mesh.change(lambda i: energy[t, i], n) == mesh.width(t, n) * slopes[t, n][1]
-
+        if self.config.reversible:
+            self.mesh.flows = {t: self.properties_in[t].flow_mass for t in self.time}
+            reversal.add_balances(self)
+        else:
+            self._add_balances()
         self._add_boosters([each for each in self.inline_devices if each.booster])
         self._add_jumps([each for each in self.inline_devices if not each.booster])
 
-    def _terms(self) -> tuple[Any, Any, Any]:
-        """By time and node: p + G²/ρ, h + G²/(2ρ²), and at collocation nodes their `gradients`."""
-        fluid, nusselt = self.fluid, self.component("nusselt")
-        momentum, energy, slopes = {}, {}, {}
-        for t in self.time:
-            heights, warmths = zip(*(self.shapes(t, n) for n in self.nodes), strict=True)
-            for n, section in enumerate(self.section_at):
-                c, state = self._conditions[t][n], (self.pressure[t, n], self.enthalpy[t, n])
-                density = fluid.density(*state)
-                velocity = c.flux / density
-                momentum[t, n] = state[0] + c.flux * velocity
-                energy[t, n] = state[1] + 0.5 * velocity**2
-                if n not in self.collocation_nodes:
-                    continue
-                tilt = self.tilt(t, n, heights.__getitem__)
-                at = Local(
-                    fluid.temperature(*state),
-                    density,
-                    fluid.viscosity(*state),
-                    c.outside(warmths[n]),
-                    tilt,
-                    self.holdup(*state, c.flux, c.diameter, c.fall * tilt)
-                    if self.config.slip
-                    else 0,
-                    (fluid.conductivity(*state), fluid.heat_capacity(*state))
-                    if section.layers
-                    else None,
-                )
-                slopes[t, n] = gradients(c, at, self.friction, nusselt)
+    def _add_balances(self) -> None:
+        mesh, terms = self.mesh, {t: self.terms(t) for t in self.time}
+
+        @self.Constraint(self.time, self.collocation_nodes)
+        def momentum_balance(b: Any, t: float, n: int) -> Any:
+            momentum, _, slopes = terms[t]
+            return mesh.change(momentum.__getitem__, n) == mesh.width(t, n) * slopes[n][0]
+
+        @self.Constraint(self.time, self.collocation_nodes)
+        def energy_balance(b: Any, t: float, n: int) -> Any:
+            _, energy, slopes = terms[t]
+            return mesh.change(energy.__getitem__, n) == mesh.width(t, n) * slopes[n][1]
+
+    def terms(self, t: float, backwards: bool = False) -> tuple[Any, Any, Any]:
+        """By node: p + G²/ρ, h + G²/(2ρ²), and at collocation nodes their `gradients`."""
+        fluid, nusselt = self.fluid.at(t), self.component("nusselt")
+        heights, warmths = zip(*(self.shapes(t, n, backwards) for n in self.nodes), strict=True)
+        turned = {id(c): c.mirrored() if backwards else c for c in self._conditions[t]}
+        momentum, energy, slopes = [], [], {}
+        for n, section in enumerate(self.section_at):
+            c, state = (
+                turned[id(self._conditions[t][n])],
+                (self.pressure[t, n], self.enthalpy[t, n]),
+            )
+            density = fluid.density(*state)
+            velocity = c.flux / density
+            momentum.append(state[0] + c.flux * velocity)
+            energy.append(state[1] + 0.5 * velocity**2)
+            if n + backwards not in self.collocation_nodes:
+                continue
+            tilt = self.tilt(t, n, heights.__getitem__, backwards)
+            slip = self.holdup[t] if self.config.slip else None
+            at = Local(
+                fluid.temperature(*state),
+                density,
+                fluid.viscosity(*state),
+                c.outside(warmths[n]),
+                tilt,
+                slip(*state, c.flux, c.diameter, c.fall * tilt) if slip else 0,
+                (fluid.conductivity(*state), fluid.heat_capacity(*state))
+                if section.layers
+                else None,
+            )
+            slopes[n] = gradients(c, at, self.friction, nusselt)
         return momentum, energy, slopes
 
     def _add_profile(self) -> None:
@@ -159,8 +172,9 @@ class DuctData(InlineUnitData):
             self.elapsed = Param(self.time, initialize=lambda _, t: t, mutable=True, units=u.s)
         if self.config.slip:
             arg_units = [u.Pa, SPECIFIC_ENERGY, MASS_FLOW / u.m**2, u.m, _ONE]
-            derivatives = partial(holdup_derivatives, self.fluid.fluid_model)
-            self.holdup = SmoothFunction(derivatives, 0, units=DENSITY, arg_units=arg_units)
+            fluids = {id(fluid): fluid for fluid in map(self.fluid.at, self.time)}
+            of = {i: x.function(holdup_derivatives, DENSITY, arg_units) for i, x in fluids.items()}
+            self.holdup = {t: of[id(self.fluid.at(t))] for t in self.time}
         for name, line in (("descent", route.descent), ("surroundings", route.temperature)):
             if line:
                 self.add_component(
@@ -187,7 +201,8 @@ class DuctData(InlineUnitData):
     def _add_jumps(self, jumps: list[InlineDevice]) -> None:
         if pairs := {(t, each.node): each.balances(self, t) for each in jumps for t in self.time}:
             self.jump_momentum = Constraint(list(pairs), rule=lambda _, t, n: pairs[t, n][0])
-            self.jump_energy = Constraint(list(pairs), rule=lambda _, t, n: pairs[t, n][1])
+            carried = [] if self.config.reversible else list(pairs)  # or it is upwinded
+            self.jump_energy = Constraint(carried, rule=lambda _, t, n: pairs[t, n][1])
             for name in ("momentum", "energy"):  # their released names
                 add_object_reference(self, f"joint_{name}", self.component(f"jump_{name}"))
 
@@ -196,16 +211,18 @@ class DuctData(InlineUnitData):
         found = {id(each): self.conditions(t, flow, each) for each in self.route.sections}
         return [found[id(section)] for section in self.section_at]
 
-    def shapes(self, t: float, node: int) -> tuple[Any, Any]:
+    def shapes(self, t: float, node: int, backwards: bool | None = None) -> tuple[Any, Any]:
         """What the height lost and the outside temperature are linear in, at a node."""
-        position = self.mesh.position(t, node)
+        position = self.mesh.position(t, node, backwards)
         height = self.descent(position) if self.route.descent else position
         return height, self.surroundings(position) if self.route.temperature else height
 
-    def tilt(self, t: float, node: int, heights: Any) -> Any:
+    def tilt(self, t: float, node: int, heights: Any, backwards: bool = False) -> Any:
         """Through the nodes' own heights, so that each is exact whatever lies between them."""
         if not self.route.descent:
             return 1
+        if backwards:
+            return -self.mesh.change_backwards(heights, node + 1) / self.mesh.width(t, node + 1)
         return self.mesh.change(heights, node) / self.mesh.width(t, node)
 
     def setting(self, name: str, t: float, own: Mapping[str, float] | None = None) -> Any:
@@ -268,8 +285,13 @@ class DuctData(InlineUnitData):
         return self._conditions[t][node].flux
 
     def moving(self, flow: Any) -> Any:
-        """One duct's flow, but never quite zero."""
-        return (self.share(flow) ** 2 + (TRICKLE * MASS_FLOW) ** 2) ** 0.5
+        """The size of one duct's flow, but never quite zero."""
+        return (self.share(flow) ** 2 + (self.trickle * MASS_FLOW) ** 2) ** 0.5
+
+    def forward_share(self, t: float) -> Any:
+        """1 where the stream runs as the duct is drawn, 0 where against it, and ½ at rest."""
+        flow = self.properties_in[t].flow_mass
+        return (1 + self.share(flow) / self.moving(flow)) / 2
 
     def conditions(self, t: float, flow: Any, section: PipeSection) -> Conditions:
         given = partial(self.setting, t=t, own=section.values)
@@ -339,14 +361,36 @@ class DuctData(InlineUnitData):
                     found.append((f"the {self.label} has no room for its {layer}", ratio - 1))
         return found
 
+    def in_turn(self, backwards: bool) -> list[Span | InlineDevice]:
+        """Its spans and jumps, as the stream passes them."""
+        parts: list[Span | InlineDevice] = []
+        for span in self.spans:
+            parts += [span, *(each for each in self.inline_devices if each.position == span.end)]
+        return parts[::-1] if backwards else parts
+
     def trace(self, t: float, inlet: Stream) -> Trace:
         """The stream along it, by adaptive marching."""
         return Trace(self, t, inlet)
 
+    def march(self, t: float, inlet: Stream) -> Stream:
+        outlet = super().march(t, inlet)
+        self.guess_ends(t, inlet, outlet)
+        return outlet
+
+    def guess_ends(self, t: float, entering: Stream, leaving: Stream) -> None:
+        ends = (leaving, entering) if self.runs_backwards(entering.flow) else (entering, leaving)
+        ends[0].write_to(self.properties_in[t])
+        ends[1].write_to(self.properties_out[t])
+
+    def runs_backwards(self, flow: float) -> bool:
+        return self.config.reversible and flow < 0
+
     def guess_outlet(self, t: float, inlet: Stream) -> Stream:
+        """Of a negative flow, the `inlet` stands at the outlet, and the reverse."""
+        guess(self.properties_in[t].flow_mass, inlet.flow)
         trace = self.trace(t, inlet)
         layings = (meshing.lay(t, index, span.flow, span) for index, span in enumerate(trace.spans))
-        in_lockstep(self.fluid.fluid_model, layings)
+        in_lockstep(self.fluid.at(t).fluid_model, layings)
         for node, stream in trace.after_jumps.items():
             self.guess_states(t, [node], *np.array([stream[1:]]).T)
         for each in self.inline_devices:

@@ -22,7 +22,8 @@ def turbulent_share(reynolds: Any) -> Any:
 def _compiled() -> Compiled:
     unknowns = casadi.SX.sym("unknowns", 3)
     reynolds, relative_roughness, x = casadi.vertsplit(unknowns)  # x is 1/√f
-    turbulent, share = casadi.fmax(reynolds, LAMINAR_REYNOLDS), turbulent_share(reynolds)
+    either_way = casadi.fabs(reynolds)
+    turbulent, share = casadi.fmax(either_way, LAMINAR_REYNOLDS), turbulent_share(either_way)
     colebrook = x + 2 * casadi.log10(relative_roughness / 3.7 + 2.51 * x / turbulent)
     step, root = colebrook / casadi.jacobian(colebrook, x), casadi.SX(8)
     for _ in range(4):  # the equation is nearly linear in x: four Newton steps converge fully
@@ -35,6 +36,8 @@ def _compiled() -> Compiled:
 
 def friction_derivatives(reynolds: Numbers, relative_roughness: Numbers) -> Derivatives:
     """The Darcy factor times the Reynolds number, which stays finite as the flow stops.
+
+    It is the same for a flow that runs backwards, so that friction goes as G·|G|.
 
     f = 64/Re up to Re = 2000. From Re = 4000 it follows Colebrook (1939),
     1/√f = −2 log10(ε/(3.7 D) + 2.51/(Re √f)), for ε/D up to 0.05. A smooth step joins the two.

@@ -31,7 +31,7 @@ class InlineDevice(NamedTuple):
         nodes = self.node - 1, self.node
         p, h = ([held[t, n] for n in nodes] for held in (duct.pressure, duct.enthalpy))
         flux: Any = [duct.node_flux(t, n) for n in nodes]
-        density: Any = list(map(duct.fluid.density, p, h))
+        density: Any = list(map(duct.fluid.at(t).density, p, h))
         if self.device:
             rise = -self._choke_drop(duct, t, duct.properties_in[t].flow_mass, density[0])
         else:
@@ -99,15 +99,16 @@ class InlineDevice(NamedTuple):
             target = value(self._setting(duct, "booster_outlet_pressure", t))
             guess(pump.properties_out[t].pressure, max(target, p))
             return pump.march(t, stream)
-        flux: Any = [value(duct.flux(flow, duct.section_at[n])) for n in (self.node - 1, self.node)]
-        first = density = duct.fluid.density.number(p, h)
+        sides = (self.node - 1, self.node)[:: -1 if duct.runs_backwards(flow) else 1]
+        flux: Any = [value(duct.flux(flow, duct.section_at[n])) for n in sides]
+        first = density = duct.fluid.at(t).density.number(p, h)
         drop = self.drop(duct, t, flow, first) if self.device else None
         for _ in range(_MOST_ROUNDS):  # each round shrinks the error by about Mach²
             after = p + (bernoulli_rise(flux, (first, density)) if drop is None else -drop)
             enthalpy = h + ((flux[0] / first) ** 2 - (flux[1] / density) ** 2) / 2
             if after < MIN_PRESSURE:
                 break
-            row = duct.fluid.fluid_model.state_derivatives(after, enthalpy)[1].tolist()
+            row = duct.fluid.at(t).fluid_model.state_derivatives(after, enthalpy)[1].tolist()
             last, density = density, row[0]
             if mach_squared(row, flux[1]) >= CHOKING_MACH**2:
                 break

@@ -20,7 +20,7 @@ class SpanTrace:
 
     def __init__(self, duct: Any, t: float, span: Span, inlet: Stream) -> None:
         route = duct.route
-        self.flow = SpanFlow(duct, span, duct.numbers(t, inlet.flow, span.section))
+        self.flow = SpanFlow(duct, t, span, duct.numbers(t, inlet.flow, span.section))
         inner = {x for line in route.lines() for x in line.corners if span.start < x < span.end}
         self.corners = x = [span.start, *sorted(inner), span.end]
         self.heights = Line(x, list(map(route.descent or float, x)), 0)
@@ -28,7 +28,7 @@ class SpanTrace:
         self._warmths = Line(x, list(map(outside, x)), 0) if outside else float
         self._pieces: list[Any] = []
         state, stiff = list(inlet[1:]), self.flow.relaxation > 100
-        for start, end in pairwise(x):
+        for start, end in pairwise(x[::-1] if self.flow.backwards else x):
             tilt = (self.heights(end) - self.heights(start)) / (end - start)
             piece = integrate(
                 self._marching(tilt),
@@ -36,17 +36,22 @@ class SpanTrace:
                 (PRESSURE_SCALE / 10, ENTHALPY_SCALE),
                 stiff,
                 1e-6 if stiff and not self._pieces else 0.02,
-                (start, end),
+                (self._along(start), self._along(end)),
             )
             self._pieces.append(piece)
-            state = piece(end).tolist()
+            state = piece(self._along(end)).tolist()
         self.outlet = Stream(inlet.flow, *state)
+
+    def _along(self, position: Any) -> Any:
+        """From a position to the way that the stream has come, and back."""
+        return 1 - position if self.flow.backwards else position
 
     def _marching(self, tilt: float) -> Any:
         flux = self.flow.conditions.flux
 
-        def slopes(position: float, p: float, h: float) -> tuple[float, float]:
-            force, heat, (_, density, *_) = self.flow.slopes(p, h, self._warmths(position), tilt)
+        def slopes(way: float, p: float, h: float) -> tuple[float, float]:
+            warmth = self._warmths(self._along(way))
+            force, heat, (_, density, *_) = self.flow.slopes(p, h, warmth, tilt)
             if (squared := mach_squared(density, flux)) >= CHOKING_MACH**2:
                 raise Choked
             v = 1 / density[0]
@@ -59,8 +64,8 @@ class SpanTrace:
     def __call__(self, positions: Array) -> Array:
         """Rows of pressures, enthalpies and the heights that they hold at, at rising positions."""
         groups = np.split(positions, np.searchsorted(positions, self.corners[1:-1]))
-        pairs = zip(self._pieces, groups, strict=True)
-        states = np.hstack([piece(group) for piece, group in pairs if group.size])
+        pairs = zip(self._pieces[:: -1 if self.flow.backwards else 1], groups, strict=True)
+        states = np.hstack([piece(self._along(group)) for piece, group in pairs if group.size])
         return np.vstack([states, self.heights.at(positions)])
 
 
@@ -70,16 +75,17 @@ class Trace:
     def __init__(self, duct: Any, t: float, inlet: Stream) -> None:
         self.spans: list[SpanTrace] = []
         self.after_jumps: dict[int, Stream] = {}  # by node
-        stream = inlet
-        for span in duct.spans:
+        stream, back = inlet, duct.runs_backwards(inlet.flow)
+        for part in duct.in_turn(back):
+            if not isinstance(part, Span):
+                stream = self.after_jumps[part.node - back] = part.cross(duct, t, stream)
+                continue
             try:
-                self.spans.append(SpanTrace(duct, t, span, stream))
+                self.spans.append(SpanTrace(duct, t, part, stream))
             except Stopped as stop:
+                position = 1 - stop.position if back else stop.position
                 if isinstance(stop.reason, PropertyError):
-                    raise duct.unreachable(stop.reason, stop.position) from None
-                raise duct.choked(stop.position, stop.state[0]) from None
+                    raise duct.unreachable(stop.reason, position) from None
+                raise duct.choked(position, stop.state[0]) from None
             stream = self.spans[-1].outlet
-            for each in duct.inline_devices:
-                if each.position == span.end:
-                    stream = self.after_jumps[each.node] = each.cross(duct, t, stream)
-        self.outlet = stream
+        self.spans, self.outlet = self.spans[:: -1 if back else 1], stream

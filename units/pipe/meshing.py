@@ -9,6 +9,7 @@ import numpy as np
 from ...properties.constants import GRAVITY
 from ..numerics.lockstep import NeedsStates
 from ..numerics.mesh import Array, Sample, defects
+from .reversal import rows_with_defects
 from .route import Span
 from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
 
@@ -52,7 +53,7 @@ def segments_of(duct: Any, span: Span) -> int:
 
 def _extremes(flow: SpanFlow, profile: Profile) -> Iterator[float]:
     """The rows of the heights at which the pressure, or its margin to boiling, is most at risk."""
-    line, model, span = flow.duct.route.descent, flow.duct.fluid.fluid_model, flow.span
+    line, model, span = flow.duct.route.descent, flow.model, flow.span
     x = line.positions[(span.start < line.positions) & (line.positions < span.end)]
     if not x.size:
         return
@@ -119,9 +120,16 @@ def sample(t: float, index: int, flow: SpanFlow) -> Sample:
         if t in duct.resting_times:  # a column at rest is integrated upwards
             balances, found = [duct.at_rest.hydrostatic], defects(slopes[..., ::-1])[..., ::-1]
         else:
-            balances, found = [duct.momentum_balance, duct.energy_balance], defects(slopes)
+            balances, way = (
+                [duct.momentum_balance, duct.energy_balance],
+                -1 if flow.backwards else 1,
+            )
+            found, inner = defects(slopes[..., ::way]), np.s_[1 + flow.backwards :: 4]
             if duct.route.lines():
-                found += _between_nodes(flow, x, p[1::4], h[1::4])[..., None]
+                found += _between_nodes(flow, x, p[inner], h[inner])[..., None]
+            if duct.config.reversible:
+                yield from rows_with_defects(duct, t, index, found * widths)
+                return
         for rows, numbers in zip(balances, (found * widths).reshape(2, -1).tolist(), strict=False):
             yield from zip((rows[t, n] for n in duct.mesh.spans[index][1:]), numbers, strict=True)
 
@@ -131,11 +139,12 @@ def sample(t: float, index: int, flow: SpanFlow) -> Sample:
 def _between_nodes(flow: SpanFlow, thirds: Array, p: Array, h: Array) -> Array:
     """What friction and heat gain in each segment, from hills and warmth that its nodes miss."""
     route, edges = flow.duct.route, np.append(thirds[:, 0], thirds[-1, -1])
+    nodes = (thirds[:, ::-1] if flow.backwards else thirds)[:, 1::2]
     fall, warming = (
-        line.means(edges) - line.at(thirds[:, 1::2]) @ [0.75, 0.25] if line else 0.0
+        line.means(edges) - line.at(nodes) @ [0.75, 0.25] if line else 0.0
         for line in (route.descent, route.temperature or route.descent)
     )
-    warmth = route.shapes(thirds[:, 1])[1]
+    warmth = route.shapes(nodes[:, 0])[1]
     *seen, rows = flow.slopes(p, h, warmth, 0.0)
     work = GRAVITY * fall
     return np.subtract(

@@ -16,7 +16,9 @@ _OF_A_STATE = ("pressure", "temperature", "enthalpy", "density", "vapor_fraction
 
 
 def _states(duct: Any, t: float) -> list[State]:
-    return list(map(duct.fluid.fluid_model.state, *duct.present_states(t, duct.nodes).tolist()))
+    return list(
+        map(duct.fluid.at(t).fluid_model.state, *duct.present_states(t, duct.nodes).tolist())
+    )
 
 
 def _void(duct: Any, t: float, n: int, c: Conditions, state: State) -> tuple[float | None, float]:
@@ -25,10 +27,13 @@ def _void(duct: Any, t: float, n: int, c: Conditions, state: State) -> tuple[flo
         return state.vapor_fraction, 1.0
     flow: tuple[float, ...] = ()
     if duct.config.slip and t not in duct.resting_times:
-        nearest = next((i for i in duct.collocation_nodes if i >= n), duct.collocation_nodes.last())
-        tilt = value(duct.tilt(t, nearest, lambda i: duct.shapes(t, i)[0]))
+        back = duct.runs_backwards(c.flux)
+        nodes = [i - back for i in duct.collocation_nodes]
+        nearest = min(nodes, key=lambda i: (i > n if back else i < n, abs(i - n)))
+        tilt = value(duct.tilt(t, nearest, lambda i: duct.shapes(t, i)[0], back))
+        c = c.mirrored() if back else c
         flow = c.flux, c.diameter, c.fall * tilt
-    return void_fraction(duct.fluid.fluid_model, state, *flow)
+    return void_fraction(duct.fluid.at(t).fluid_model, state, *flow)
 
 
 def _coefficients(duct: Any, t: float, inputs: list[Conditions], warmths: Any) -> list[float]:
@@ -36,7 +41,7 @@ def _coefficients(duct: Any, t: float, inputs: list[Conditions], warmths: Any) -
     found = np.array([c.coefficient for c in inputs], dtype=float)
     for section in (section for section in duct.route.sections if section.layers):
         nodes = [n for n, each in enumerate(duct.section_at) if each is section]
-        flow = SpanFlow(duct, duct.spans[0]._replace(section=section), inputs[nodes[0]])
+        flow = SpanFlow(duct, t, duct.spans[0]._replace(section=section), inputs[nodes[0]])
         p, h = duct.present_states(t, nodes)
         at, _ = flow.local(p, h, warmths[nodes], 0.0)
         found[nodes] = overall_coefficient(flow.conditions, at, flow.nusselt)
@@ -55,7 +60,7 @@ def columns(duct: Any, t: float, states: Sequence[State] = ()) -> dict[str, list
         "distance": (positions * c.length).tolist(),
         **{name: [getattr(state, name) for state in states] for name in _OF_A_STATE},
         "velocity": velocities.tolist(),
-        "mach": (velocities / [state.speed_of_sound for state in states]).tolist(),
+        "mach": (np.abs(velocities) / [state.speed_of_sound for state in states]).tolist(),
         "phase": [state.phase for state in states],
         **{key: x.tolist() for key, x in duct.height(heights * c.fall * c.length).items()},
         "diameter": c.diameter.tolist(),
@@ -72,7 +77,7 @@ def rows(duct: Any, t: float) -> list[dict[str, Any]]:
 
 def check_subsonic(duct: Any, t: float) -> None:
     p, h = duct.present_states(t, duct.nodes)
-    density = duct.fluid.fluid_model.state_derivatives(p, h)[:, 1].T
+    density = duct.fluid.at(t).fluid_model.state_derivatives(p, h)[:, 1].T
     for n in np.flatnonzero(mach_squared(density, duct.present_fluxes(t)) >= CHOKING_MACH**2):
         raise duct.choked(duct.mesh.positions(t)[n], p[n])
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...properties.errors import PropertyError
+from ..numerics.expressions import number
 from ..stream import Stream, guess
 from .inline_devices import InlineDevice
 from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
@@ -18,6 +19,7 @@ from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
 _STEPS = 10  # along the whole duct
 _LEAST_RATIO = 0.6  # of the pressure after a step to that before it
 _LIKE_FORCE = 0.03  # of the pressure, over a step
+_CREEP = 1e-4  # m/s: the friction factor times a speed below which a stream all but stands
 _LARGE_HEAT = 1e4  # J/kg. A step that passes more might overshoot the outside temperature.
 
 
@@ -35,23 +37,27 @@ class _Step(NamedTuple):
 class Sketch:
     """`pressures` and `enthalpies` stand before each step and after the last.
 
-    They start out as those of the inlet, with the work of gravity added to the enthalpy.
+    They start out as those of the inlet, with the work of gravity added to the enthalpy. The inlet
+    is where the stream comes in, so that of a negative flow is the duct's outlet.
     """
 
     def __init__(self, duct: Any, t: float, inlet: Stream) -> None:
         self._duct, self._t, self._flow = duct, t, inlet.flow
         guess(duct.properties_in[t].flow_mass, inlet.flow)
+        self._fluid, self._back_way = duct.fluid.at(t), duct.runs_backwards(inlet.flow)
         self._flows, self._steps = flows_of(duct, t), list[_Step]()
-        self._stations: list[tuple[int, Any]] = []  # each span's first, and all their positions
-        for flow in self._flows:
-            start, end, *_ = flow.span
+        # By each span's start: its first station, and the positions of all.
+        self._stations: dict[float, tuple[int, Any]] = {}
+        for part in duct.in_turn(self._back_way):
+            if isinstance(part, InlineDevice):
+                self._steps.append(_Step(self._flows[0], part.position, 0.0, 0.0, 0.0, part))
+                continue
+            flow, (start, end, *_) = next(x for x in self._flows if x.span is part), part
             x = np.linspace(start, end, math.ceil(_STEPS * (end - start)) + 1)
-            self._stations.append((len(self._steps), x))
+            self._stations[start] = len(self._steps), x
             rows = np.column_stack([x, *duct.route.shapes(x)]).tolist()
-            for (a, top, _), (b, base, warmth) in pairwise(rows):
-                self._steps.append(_Step(flow, b, b - a, (base - top) / (b - a), warmth))
-            jumps = (each for each in duct.inline_devices if each.position == end)
-            self._steps += [_Step(flow, end, 0.0, 0.0, rows[-1][2], each) for each in jumps]
+            for (a, top, _), (b, base, warmth) in pairwise(rows[::-1] if self._back_way else rows):
+                self._steps.append(_Step(flow, b, abs(b - a), (base - top) / (b - a), warmth))
         works = (
             step.flow.conditions.gravity_work * step.tilt * step.length for step in self._steps
         )
@@ -83,7 +89,7 @@ class Sketch:
             h[i + 1] = h[i] + step.length * heat / (1 + step.length * conductance * max(by_h, 0))
             if abs(h[i + 1] - h[i]) > _LARGE_HEAT and step.flow.relaxation:
                 outside = step.flow.conditions.outside(step.warmth)
-                settled = self._duct.fluid.enthalpy.number(p[i + 1], outside)
+                settled = self._fluid.enthalpy.number(p[i + 1], outside)
                 h[i + 1] = sorted((h[i], h[i + 1], settled))[1]
             p[i + 1] = self._fluid_at(p[i + 1], h[i + 1], p[i])
 
@@ -106,12 +112,33 @@ class Sketch:
                     break
             p[i] = self._back(p[i + 1], step.length * force, h[i])
 
+    def responses(self) -> tuple[float, float]:
+        """The slopes of the inlet's pressure against the outlet's, and against the flow's size.
+
+        Friction is taken as quadratic, though with some slope left at rest.
+        """
+        by_pressure, by_flow = 1.0, 0.0
+        flow = abs(self._flow)
+        for step, p, h in reversed(
+            list(zip(self._steps, self.pressures[1:], self.enthalpies[1:], strict=True))
+        ):
+            if step.jump:
+                continue
+            c, (force, _, rows) = step.flow.conditions, step.flow.slopes(p, h, step.warmth, 0.0)
+            density, compression = rows[1][:2]
+            weight = c.gravity_work * step.tilt
+            gain = 1 / max(1 + step.length * compression * (weight - force / density), 0.5)
+            at_rest = c.length * _CREEP * number(self._duct.flux(1.0, step.flow.span.section))
+            own = max(-2 * force / flow if flow else 0.0, at_rest / c.diameter)
+            by_pressure, by_flow = gain * by_pressure, gain * (by_flow + step.length * own)
+        return by_pressure, by_flow
+
     def _back(self, pressure: float, rise: float, enthalpy: float) -> float:
         return self._fluid_at(max(pressure - rise, _LEAST_RATIO * pressure), enthalpy, pressure)
 
     def _fluid_at(self, pressure: float, enthalpy: float, otherwise: float) -> float:
         """The pressure, unless the stream would freeze there."""
-        model = self._duct.fluid.fluid_model
+        model = self._fluid.fluid_model
         with suppress(PropertyError):
             if pressure < 2 * model.triple_pressure:
                 model.state_derivatives(pressure, enthalpy)
@@ -125,7 +152,7 @@ class Sketch:
         """Over a downhole choke, whose law takes the density upstream."""
         drop = 0.0
         for _ in range(3 if jump.device else 0):
-            density = self._duct.fluid.density.number(p + drop, h)
+            density = self._fluid.density.number(p + drop, h)
             drop = jump.drop(self._duct, self._t, self._flow, density)
         return drop
 
@@ -134,13 +161,13 @@ class Sketch:
         duct, t, states = self._duct, self._t, np.array([self.pressures, self.enthalpies])
         duct.mesh.spread(t)
         positions = duct.mesh.positions(t)
-        for (first, x), nodes in zip(self._stations, duct.mesh.spans, strict=True):
-            known = states[:, first : first + len(x)]
+        for span, nodes in zip(duct.spans, duct.mesh.spans, strict=True):
+            first, x = self._stations[span.start]
+            known = states[:, first : first + len(x)][:, :: -1 if self._back_way else 1]
             duct.guess_states(t, nodes, *(np.interp(positions[nodes], x, row) for row in known))
         for i, step in enumerate(self._steps):
             if step.jump:
-                duct.guess_states(t, [step.jump.node], *states[:, [i + 1]])
+                duct.guess_states(t, [step.jump.node - self._back_way], *states[:, [i + 1]])
         inlet, outlet = (Stream(self._flow, *states[:, end].tolist()) for end in (0, -1))
-        inlet.write_to(duct.properties_in[t])
-        outlet.write_to(duct.properties_out[t])
+        duct.guess_ends(t, inlet, outlet)
         return inlet, outlet

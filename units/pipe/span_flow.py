@@ -12,22 +12,27 @@ HEAT_CAPACITY = 2000.0  # J/kg/K; typical, to judge stiffness only
 
 
 class SpanFlow:
-    """`relaxation` is how often the stream forgets its temperature along the whole duct."""
+    """Its slopes are along the flow.
 
-    def __init__(self, duct: Any, span: Span, conditions: Conditions) -> None:
-        self.duct, self.span, self.conditions = duct, span, conditions
+    `relaxation` is how often the stream forgets its temperature along the whole duct.
+    """
+
+    def __init__(self, duct: Any, t: float, span: Span, conditions: Conditions) -> None:
+        self.backwards = duct.runs_backwards(conditions.flux)
+        self.duct, self.span, self.model = duct, span, duct.fluid.at(t).fluid_model
+        self.conditions = conditions.mirrored() if self.backwards else conditions
+        self.holdup = _broadcasting(duct.holdup[t].number) if duct.config.slip else None
         self.relaxation = conditions.coefficient * conditions.exposure / HEAT_CAPACITY
         self.friction = _broadcasting(duct.friction.number)
         self.nusselt = _broadcasting(duct.nusselt.number) if span.section.layers else None
 
     def local(self, p: Any, h: Any, warmth: Any, tilt: Any, table: Any = None) -> tuple[Local, Any]:
         """The stream and its surroundings, and the state's `table`, which may be known."""
-        duct, c = self.duct, self.conditions
-        model = duct.fluid.fluid_model
+        model, c = self.model, self.conditions
         rows = _entries(model.state_derivatives(p, h) if table is None else table)
         holdup, thermal = 0, None
-        if duct.config.slip:
-            holdup = _broadcasting(duct.holdup.number)(p, h, c.flux, c.diameter, c.fall * tilt)
+        if self.holdup:
+            holdup = self.holdup(p, h, c.flux, c.diameter, c.fall * tilt)
         if self.nusselt:
             thermal = [row[0] for row in _entries(model.thermal_derivatives(p, h))]
         temperature, density, _, viscosity, _ = (row[0] for row in rows)
@@ -47,7 +52,7 @@ def flows_of(duct: Any, t: float) -> list[SpanFlow]:
     """One for each span, at the values of the variables."""
     numbers = duct.present_numbers(t)
     pairs = zip(duct.spans, duct.mesh.spans, strict=True)
-    return [SpanFlow(duct, span, numbers[nodes[0]]) for span, nodes in pairs]
+    return [SpanFlow(duct, t, span, numbers[nodes[0]]) for span, nodes in pairs]
 
 
 def _entries(table: Any) -> Any:

@@ -69,7 +69,7 @@ class WellboreData(DuctData):
         integrated upwards. Where it reaches saturation it stays there, partly boiled; downwards,
         that part would amplify any error beyond use.
         """
-        mesh, fluid = self.mesh, self.fluid
+        mesh = self.mesh
         self.resting_times = times
         for t in times:
             mesh.reverse(t)
@@ -82,19 +82,19 @@ class WellboreData(DuctData):
 
         @block.Constraint(times, self.nodes)
         def geotherm(b: Any, t: float, n: int) -> Any:
-            temperature = fluid.temperature(self.pressure[t, n], self.enthalpy[t, n])
+            temperature = self.fluid.at(t).temperature(self.pressure[t, n], self.enthalpy[t, n])
             return temperature == inputs[t, id(self.section_at[n])].outside(self.shapes(t, n)[1])
 
         @block.Constraint(times, self.collocation_nodes)
         def hydrostatic(b: Any, t: float, n: int) -> Any:
-            weight = fluid.density(self.pressure[t, n - 1], self.enthalpy[t, n - 1])
+            weight = self.fluid.at(t).density(self.pressure[t, n - 1], self.enthalpy[t, n - 1])
             work = inputs[t, id(self.section_at[n])].gravity_work
             height = mesh.change_backwards(lambda i: self.shapes(t, i)[0], n)
             return mesh.change_backwards(lambda i: self.pressure[t, i], n) == weight * work * height
 
     def guess_column(self, t: float, bottom_pressure: float) -> tuple[Stream, Stream]:
         """Guess the static column by implicit Euler steps, and return its top and bottom."""
-        fluid, positions = self.fluid, self.mesh.positions(t).tolist()
+        fluid, positions = self.fluid.at(t), self.mesh.positions(t).tolist()
         inputs = {id(section): self.numbers(t, 0, section) for section in self.route.sections}
         pressure, below = bottom_pressure, value(self.shapes(t, self.mesh.last)[0])
         for n, position in reversed(list(enumerate(positions))):

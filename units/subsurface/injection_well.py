@@ -122,7 +122,7 @@ class InjectionWellData(UnitData):
     def needed_pressure(self, t: float, outlet: Stream, how: Pass = Pass.TRIAL) -> float:
         """The bottomhole pressure that drives a stream, given at the reservoir's pressure."""
         with located("as it expands into the reservoir"):
-            self.fluid.temperature.number(outlet.pressure, outlet.enthalpy)
+            self.fluid.at(t).temperature.number(outlet.pressure, outlet.enthalpy)
 
         def across(how: Pass) -> float:
             pressure = outlet.pressure
@@ -143,13 +143,15 @@ class InjectionWellData(UnitData):
 
     def surplus(self, t: float, bottom: Stream, reservoir_pressure: float) -> float:
         """The bottomhole pressure, less what the reservoir needs."""
-        return bottom.pressure - self.needed_pressure(t, self._thawed(bottom, reservoir_pressure))
+        return bottom.pressure - self.needed_pressure(
+            t, self._thawed(t, bottom, reservoir_pressure)
+        )
 
-    def _thawed(self, bottom: Stream, reservoir_pressure: float) -> Stream:
+    def _thawed(self, t: float, bottom: Stream, reservoir_pressure: float) -> Stream:
         """Dry ice in the rock does not say which way to aim, so it is judged after a search."""
-        model, enthalpy = self.fluid.fluid_model, bottom.enthalpy
+        model, enthalpy = self.fluid.at(t).fluid_model, bottom.enthalpy
         worst = max(reservoir_pressure, 0.999 * model.triple_pressure)
-        coldest = self.fluid.enthalpy.number(worst, model.freezing_temperature(worst) + 0.2)
+        coldest = self.fluid.at(t).enthalpy.number(worst, model.freezing_temperature(worst) + 0.2)
         return Stream(bottom.flow, reservoir_pressure, max(enthalpy, coldest))
 
     def sketch(self, t: float, supply: Stream, reservoir_pressure: float, again: bool) -> float:
@@ -159,7 +161,7 @@ class InjectionWellData(UnitData):
         """
 
         def needed(enthalpy: float) -> float:
-            bottom = self._thawed(supply._replace(enthalpy=enthalpy), reservoir_pressure)
+            bottom = self._thawed(t, supply._replace(enthalpy=enthalpy), reservoir_pressure)
             return self.needed_pressure(t, bottom, Pass.ROUGH)
 
         if self.config.tubing is None:

@@ -133,7 +133,7 @@ class RadialFlowData(IsenthalpicUnitData):
         def momentum_balance(b: Any, t: float, n: int) -> Any:
             at = self.mean_pressure[t] if self.config.mean_properties else p[t, n]
             state = at, self.properties_in[t].enth_mass
-            local = self.fluid.density(*state), self.fluid.viscosity(*state)
+            local = self.fluid.at(t).density(*state), self.fluid.at(t).viscosity(*state)
             slope = 2 * p[t, n] * resistance[t].gradient(mesh.position(t, n), *local)
             return mesh.change(lambda i: p[t, i] ** 2, n) == mesh.width(t, n) * slope
 
@@ -151,7 +151,7 @@ class RadialFlowData(IsenthalpicUnitData):
         return at, enthalpy + 0 * p
 
     def _slopes(self, t: float, resistance: Resistance, x: Any, squared: Any) -> Any:
-        table = self.fluid.fluid_model.state_derivatives(*self._states(t, squared))
+        table = self.fluid.at(t).fluid_model.state_derivatives(*self._states(t, squared))
         return _slope_of_square(resistance, x, squared, table)
 
     def back_pressure(self, t: float, outlet: Stream, how: Pass = Pass.TRIAL) -> float:
@@ -161,7 +161,7 @@ class RadialFlowData(IsenthalpicUnitData):
         for zone, resistance in self._present(t):
             squares = (self._sketch if how is Pass.ROUGH else self._cross)(t, resistance, pressure)
             if how is Pass.EXACT:
-                in_lockstep(self.fluid.fluid_model, [self._lay(t, zone, resistance, squares)])
+                in_lockstep(self.fluid.at(t).fluid_model, [self._lay(t, zone, resistance, squares)])
             elif how is Pass.ROUGH:
                 zone.spread(t, squares)
             pressure = math.sqrt(squares(1.0))
@@ -192,7 +192,7 @@ class RadialFlowData(IsenthalpicUnitData):
             assert isinstance(stop.reason, PropertyError)
             if (
                 stop.position == 0
-                or stop.state[0] < (2 * self.fluid.fluid_model.triple_pressure) ** 2
+                or stop.state[0] < (2 * self.fluid.at(t).fluid_model.triple_pressure) ** 2
             ):
                 raise unreachable(stop.reason, f"as it expands in the {self.label}") from None
             raise NoSolution(

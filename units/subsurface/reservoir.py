@@ -58,7 +58,7 @@ class ReservoirData(UnitData):
 
     def check_result(self, t: float) -> None:
         with located(f"as it enters the {self.label}"):
-            self.fluid.temperature.number(*Stream.of(self.properties_in[t])[1:])
+            self.fluid.at(t).temperature.number(*Stream.of(self.properties_in[t])[1:])
 
     def _stored_after(self, t: float) -> Any:
         before = self.time.prev(t)

@@ -96,16 +96,18 @@ class TankReservoirData(ReservoirData):
 
         @self.Constraint(self.time)
         def isothermal(b: Any, t: float) -> Any:
-            return b.fluid.temperature(b.pressure[t], b.enthalpy[t]) == b.temperature
+            return b.fluid.at(t).temperature(b.pressure[t], b.enthalpy[t]) == b.temperature
 
         @self.Constraint(self.time)
         def volume_balance(b: Any, t: float) -> Any:
-            density = b.fluid.density(b.pressure[t], b.enthalpy[t])
+            density = b.fluid.at(t).density(b.pressure[t], b.enthalpy[t])
             return b.co2_free[t] / density == b._room(b.pressure[t])
 
         @self.Expression(self.time)
         def co2_dissolved(b: Any, t: float) -> Any:
-            return b._dissolved(b.pressure[t], b.co2_free[t], b.fluid.fluid)
+            fluid = b.fluid.at(t)
+            co2 = fluid.mole_fraction("CO2") / (1 - fluid.mole_fraction("H2O"))
+            return b._dissolved(b.pressure[t], b.co2_free[t] / fluid.mw, co2)
 
         @self.Constraint(self.time)
         def partition(b: Any, t: float) -> Any:
@@ -135,12 +137,11 @@ class TankReservoirData(ReservoirData):
         pores = self.initial_volume * (1 - shrinkage - self.water_influx)
         return pores - self.gas_mass / self.gas_density(pressure, self.temperature)
 
-    def _dissolved(self, pressure: Any, free: Any, fluid: Fluid) -> Any:
+    def _dissolved(self, pressure: Any, moles: Any, purity: Any) -> Any:
+        """With these free moles, of which the share `purity` is CO2."""
         if not self.config.dissolution:
             return 0 * u.kg
-        moles = free / (fluid.molar_mass * u.kg / u.mol)
-        co2 = moles * dry_fractions(fluid.composition)["CO2"]
-        share = co2 / (moles + self.gas_mass / (self._gas.molar_mass * u.kg / u.mol))
+        share = purity * moles / (moles + self.gas_mass / (self._gas.molar_mass * u.kg / u.mol))
         saturation = self.water_saturation
         water = self.initial_volume * (saturation / (1 - saturation) + self.water_influx)
         conditions = pressure, self.temperature, self.salinity
@@ -151,18 +152,20 @@ class TankReservoirData(ReservoirData):
         enthalpy = float(fluid._model.enthalpy_derivatives(pressure, self.temperature.value)[0, 0])
         density = fluid.state(pressure=pressure, enthalpy=enthalpy).density
         free = value(self._room(pressure)) * density
-        return free + value(self._dissolved(pressure, max(free, 0), fluid)), free, enthalpy
+        moles, purity = max(free, 0) / fluid.molar_mass, dry_fractions(fluid.composition)["CO2"]
+        return free + value(self._dissolved(pressure, moles, purity)), free, enthalpy
 
     def capacity(self, pressure: float, fluid: Fluid | None = None) -> float:
-        """The stored mass that brings the reservoir to a pressure: of the stream, or of `fluid`."""
+        """The stored mass that brings the reservoir to a pressure: of its last contents, or `fluid`."""
         with located("in the reservoir"):
-            return self._contents(pressure, fluid or self.fluid.fluid)[0]
+            return self._contents(pressure, fluid or self.fluid.at(self.time.last()).fluid)[0]
 
     def fill(self, t: float, flow: float) -> float:
         self.accumulate(t, flow)
         stored, initial = self.co2_stored[t].value, self.initial_pressure.value
-        highest = min(MAX_OVERPRESSURE * initial, self.fluid.fluid_model.max_pressure)
-        contents = cache(lambda pressure: self._contents(pressure, self.fluid.fluid))
+        fluid = self.fluid.at(t).fluid
+        highest = min(MAX_OVERPRESSURE * initial, fluid._model.max_pressure)
+        contents = cache(lambda pressure: self._contents(pressure, fluid))
 
         def excess(pressure: float) -> float:
             with located("in the reservoir"):
@@ -178,7 +181,7 @@ class TankReservoirData(ReservoirData):
                     "reservoir full",
                     f"The reservoir is full: {stored / 1e9:.4g} Mt would take it beyond "
                     f"{highest / initial:.3g} times its initial pressure of {initial / 1e5:.4g} "
-                    f"bar, which it regains with {max(self.capacity(initial), 0) / 1e9:.4g} Mt.",
+                    f"bar, which it regains with {max(contents(initial)[0], 0) / 1e9:.4g} Mt.",
                 )
             low, high, ratio = high, min(high * ratio, highest), ratio**4
         while excess(low) > _SAME_MASS:

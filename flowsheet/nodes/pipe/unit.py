@@ -56,11 +56,16 @@ class PipeUnit(Unit):
     def check(self, t: float) -> None:
         self.pipe.check_subsonic(t)
 
+    def sign(self, t: float) -> Any:
+        return 2 * self.pipe.forward_share(t) - 1 if self.is_reversible else 1
+
     def _place(self, t: float, node: int) -> str:
         return self.pipe.place(self.pipe.mesh.positions(t)[node])
 
     def along(self, t: float, nodes: Any = None) -> list[Probe]:
-        pipe, flow = self.pipe, self.pipe.properties_in[t].flow_mass
+        """Flows count by their size."""
+        pipe, sign = self.pipe, self.sign(t)
+        flow = sign * pipe.properties_in[t].flow_mass
         return [
             Probe(
                 self,
@@ -69,7 +74,7 @@ class PipeUnit(Unit):
                 flow,
                 pipe.pressure[t, n],
                 pipe.enthalpy[t, n],
-                pipe.node_flux(t, n),
+                sign * pipe.node_flux(t, n),
             )
             for n in nodes or pipe.nodes
         ]
@@ -93,7 +98,7 @@ class PipeUnit(Unit):
 
     def fluid_state(self, t: float, node: int) -> Any:
         pressure, enthalpy = self.pipe.pressure[t, node].value, self.pipe.enthalpy[t, node].value
-        return self.fluid.fluid_model.state(pressure, enthalpy)
+        return self.fluid.at(t).fluid_model.state(pressure, enthalpy)
 
     def devices(self, t: float) -> Iterator[tuple[Any, float, dict[str, float]]]:
         """Each booster or downhole choke, with its distance and the states on its two sides."""
@@ -116,7 +121,7 @@ class PipeUnit(Unit):
 
     def _caveats(self, t: float, when: str) -> Iterator[tuple[Any, str]]:
         pipe = self.pipe
-        is_flowing = pipe.properties_in[t].flow_mass.value > 1e-9
+        is_flowing = abs(pipe.properties_in[t].flow_mass.value) > 1e-9
         if pipe.config.slip and is_flowing and (slow := pipe.stalls(t)):
             yield (
                 "slip",
@@ -140,4 +145,4 @@ class PipeUnit(Unit):
 
 
 def mach(probe: Probe) -> Any:
-    return mach_number(probe.unit.fluid.density, probe.pressure, probe.enthalpy, probe.flux)
+    return mach_number(probe.fluid.density, probe.pressure, probe.enthalpy, probe.flux)

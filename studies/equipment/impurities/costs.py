@@ -84,7 +84,7 @@ def impurity_costs(
 def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
     """With the error, if the stream has no solution."""
     sheet = assemble(case, [0.0])
-    fluid = sheet.fluid.fluid
+    fluid = sheet.block.fluid.fluid
     about = fluid_entry(fluid)
     row: Row = {key: about[key] for key in ("composition", "model")}
     row |= dict.fromkeys(("status", "message", *FIGURES, "design", "violated", "warnings"))

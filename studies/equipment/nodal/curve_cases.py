@@ -37,7 +37,7 @@ def well_alone(
 def last_setters(case: Case) -> list[Any]:
     """The machines and valves that deliver each curve's pressure, whatever their settings."""
     network, found = network_of(case), list[Any]()
-    for unit in (unit_for(node, network) for node in reversed(network.path[1:])):
+    for unit in (unit_for(node, network) for node in reversed(network.surface[1:])):
         if unit.role is Role.PASSES and not unit.node.bypassed:
             continue
         is_needed = unit.node.section in ("compression", "export_pump")
@@ -53,7 +53,7 @@ def at_pressures(
     case: Case, wellhead: float, reservoir: float | None, temperature: float | None
 ) -> Case:
     network = network_of(case)
-    source, (well,) = network.path[0], network.wells
+    source, (well,) = network.surface[0], network.wells
     pressure = as_written(case, source.key("pressure"), wellhead)
     setters = (unit.node for unit in last_setters(case) if unit.node.has("outlet_pressure"))
     changes: dict[str, Any] = {node.key("outlet_pressure"): None for node in setters}

@@ -67,7 +67,7 @@ def analysed(
             raise NoSolution(error.cause, f"{error} {advice}") from None
         found = {}
         warnings.append(f"The case itself has no solution. {error}")
-    own, end = _of_well(found, name), found.get("units", {}).get(network.path[-1].name, {})
+    own, end = _of_well(found, name), found.get("units", {}).get(network.surface[-1].name, {})
     single = steady
     if is_one_of_several or temperature:
         single = well_alone(steady, name, end.get("outlet"), temperature)
@@ -116,7 +116,7 @@ def _of_well(result: Mapping[str, Any], name: str) -> Mapping[str, Any]:
 def _usual_wellheads(single: Case, pressure: float, end: Mapping[str, Any]) -> list[float]:
     """Around the case's own, unless the path's `end` cannot deliver more."""
     network = network_of(single)
-    can_raise = network.feeds_directly or not network.path[0].has("pressure")
+    can_raise = network.feeds_directly or not network.surface[0].has("pressure")
     can_raise = can_raise or any(unit.direction > 0 for unit in last_setters(single))
     arriving = end["outlet"]["pressure"] + end.get("pressure_drop", 0.0)
     shares = _BESIDE if can_raise or arriving >= _BESIDE[-1] * pressure else _BELOW

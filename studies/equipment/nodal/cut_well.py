@@ -180,6 +180,6 @@ def _point(sheet: Flowsheet, rate: float) -> dict[str, Any]:
         "mass_flow": float(rate),
         "tubing_pressure": float(bottom.pressure),
         "injectivity_pressure": needed and float(needed),
-        "wellhead_temperature": sheet.fluid.temperature.number(*top[1:]),
-        "bottomhole_temperature": sheet.fluid.temperature.number(*bottom[1:]),
+        "wellhead_temperature": sheet.block.fluid.temperature.number(*top[1:]),
+        "bottomhole_temperature": sheet.block.fluid.temperature.number(*bottom[1:]),
     }

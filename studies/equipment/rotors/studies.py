@@ -42,7 +42,7 @@ def size_rotors(case: CaseLike) -> RotorStudy:
     from ....flowsheet.design.sizing import sized
 
     built, sheet = sized(given)
-    machines = [unit for unit in sheet.path if unit.rotors]
+    machines = [unit for unit in sheet.surface if unit.rotors]
     rows = [row for unit in machines for row in unit.rotor_rows(0.0)]
     warnings = [text for unit in machines for text in (*unit.caveats(), *unit.warnings())]
     warnings += _stalled(rows)

@@ -82,7 +82,7 @@ class Site:
             return self.fluid.state(pressure=stream["pressure"], enthalpy=stream["enthalpy"])
         names = ("pressure", "temperature", "vapor_fraction")
         try:
-            return self.fluid.state(**{name: self._network.path[0][name] for name in names})
+            return self.fluid.state(**{name: self._network.surface[0][name] for name in names})
         except PropertyError as error:
             raise no_state(error, 0) from None
 

@@ -27,7 +27,7 @@ _FLOW = 2.15
 
 def is_published(case: Case) -> bool:
     """Whether this is the published well and stream, on whichever property model."""
-    source, well = network_of(case).path[0], network_of(case).wells[0]
+    source, well = network_of(case).surface[0], network_of(case).wells[0]
     pairs = [(source[name], x) for name, x in _SOURCE.items()]
     pairs += [(well[name], x) for name, x in _WELL.items()]
     return (
@@ -41,7 +41,7 @@ def is_published(case: Case) -> bool:
 
 def source_is_wellhead(case: Case) -> bool:
     network = network_of(case)
-    is_open = all(node.bypassed and node.type == "valve" for node in network.path[1:])
+    is_open = all(node.bypassed and node.type == "valve" for node in network.surface[1:])
     return is_open and not (
         case.life or network.reservoirs or network.wells[0]["wellhead_pressure"]
     )

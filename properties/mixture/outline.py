@@ -1,0 +1,72 @@
+"""A composition's envelope with its seeds: traced, or moved from that of one nearby."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..derivatives import Array
+from .envelope import Envelope
+from .kernels import CONTRAST, DENSITY, FRACTION, MEASURES
+from .newton import Newton
+
+# In mole fractions, summed. Further from where they were placed, the nodes may lie too far apart.
+_FARTHEST = 0.03
+
+
+class Outline(NamedTuple):
+    """`nodes` and `seeds` are rows of two phases' unknowns at `feed`. It was traced at `origin`."""
+
+    feed: Array
+    origin: Array
+    envelope: Envelope
+    nodes: Array
+    seeds: Array
+    seed_measures: Array
+
+
+def outline_of(
+    traced: Mapping[str, Any], feed: Array, freezing_temperature: Callable[[float], float]
+) -> Outline:
+    values, slopes, *rest = (
+        np.array(traced[name]) for name in ("values", "slopes", "nodes", "seeds", "seed_measures")
+    )
+    return Outline(feed, feed, Envelope(values, slopes, freezing_temperature), *rest)
+
+
+def log_changes(before: Array, after: Array) -> Array:
+    """Of the concentrations in both phases, to first order, from one feed to another."""
+    return np.tile(np.log(after / before), 2)
+
+
+def moved(near: Outline, newton: Newton) -> Outline | None:
+    """To the feed of `newton`, in a tenth of the time that tracing takes. None if it is too far.
+
+    Each node keeps its contrast, which holds it off the critical point as that moves.
+    """
+    if np.abs(newton.feed - near.origin).sum() > _FARTHEST:
+        return None
+    shift, n = np.pad(log_changes(near.feed, newton.feed), 1), newton.size
+    contrasts, sides = near.nodes[:, 1] - near.nodes[:, 1 + n], near.nodes[:, -1].round()
+    is_found, (nodes, _) = newton.splits(
+        near.nodes + shift, (CONTRAST, contrasts), (FRACTION, sides), least_contrast=0.0
+    )
+    if not is_found.all():
+        return None
+    splits = newton.at_each(nodes)
+    values = splits.table[:, :MEASURES, 0]
+    along = newton.tangent(splits, DENSITY, FRACTION)
+    slopes = (splits.table[:, :MEASURES, 1:] @ along[..., None])[..., 0]
+    if not (np.diff(values[:, DENSITY]) > 0).all():
+        return None
+    for table in values, slopes:
+        table[sides == 0, CONTRAST] *= -1
+    envelope = Envelope(values, slopes, near.envelope.freezing_temperature)
+    if any(a > b for a, b in zip(_cut_ends(near.envelope), _cut_ends(envelope), strict=True)):
+        return None
+    return near._replace(feed=newton.feed, envelope=envelope, nodes=nodes, seeds=near.seeds + shift)
+
+
+def _cut_ends(envelope: Envelope) -> tuple[bool, bool]:
+    """Whether its nodes reach beyond the range of the states, at either end."""
+    return envelope.start > envelope.nodes[0], envelope.end < envelope.nodes[-1]
