@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from pyomo.environ import Block, Constraint, TransformationFactory, Var
+from pyomo.environ import Block, Constraint, Param, TransformationFactory, Var, value
 from pyomo.environ import units as u
 from pyomo.network import Arc
 
@@ -12,7 +12,7 @@ from ..properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ..properties.package import MASS_FLOW, SPECIFIC_ENERGY
 from ..properties.pure.flash import MIN_PRESSURE
 from ..properties.scaling import set_magnitude
-from ..units.numerics.smooth import positive_part, trickle
+from ..units.numerics.smooth import TRICKLE, positive_part, trickle
 from .model import Flowsheet
 
 
@@ -124,7 +124,8 @@ def _mix(
 
     holds(block, "energy_balance", energy_balance)
     if number in sheet.blending.mixers:
-        _blend(sheet, block, number, lambda t: ([(e[0].name, t) for e in ends], inflows[t]))
+        shares = sheet.blending.shares
+        _blend(sheet, block, number, lambda t: ([shares(e[0].name, t) for e in ends], inflows[t]))
 
 
 def mean(values: Sequence[Any], weights: Sequence[Any]) -> Any:
@@ -134,13 +135,12 @@ def mean(values: Sequence[Any], weights: Sequence[Any]) -> Any:
 def _blend(
     sheet: Flowsheet, block: Any, place: Any, parts: Callable[[float], tuple[Any, Any]]
 ) -> None:
-    """`parts(t)` gives the places and times whose streams make up this one, and their weights."""
+    """`parts(t)` gives the shares of the streams that make up this one, and their weights."""
     blending, mixes = sheet.blending, {}
     assert blending.blend
     for t in sheet.time:
         origins, weights = parts(t)
-        columns = zip(*(blending.shares(*origin) for origin in origins), strict=True)
-        mixes[t] = [mean(column, weights) for column in columns]
+        mixes[t] = [mean(column, weights) for column in zip(*origins, strict=True)]
     holds(
         block,
         "component_balance",
@@ -155,7 +155,8 @@ def _carry(sheet: Flowsheet, line: Any) -> None:
 
     def parts(t: float) -> tuple[Any, Any]:
         share = line.pipe.forward_share(t)
-        return [(topology.inlet[line.name], t), (topology.outlet[line.name], t)], [share, 1 - share]
+        ends = topology.inlet[line.name], topology.outlet[line.name]
+        return [sheet.blending.shares(end, t) for end in ends], [share, 1 - share]
 
     _blend(sheet, line.block, line.name, parts)
 
@@ -164,7 +165,7 @@ def _fill(sheet: Flowsheet, reservoir: Any) -> None:
     """An open choke drops nothing, so the rate divides among wells by physics. Any other holds a
     rate, a share or a wellhead pressure.
     """
-    fs, block = sheet.block, reservoir.block
+    fs, block, shares = sheet.block, reservoir.block, sheet.blending.shares
     wells = [sheet.units[name] for name in reservoir.node.upstream if name in sheet.units]
 
     def connect(well: Any) -> None:
@@ -181,11 +182,17 @@ def _fill(sheet: Flowsheet, reservoir: Any) -> None:
             flows = [
                 positive_part(well.inflow(t), trickle(fs.smoothing) * MASS_FLOW) for well in wells
             ]
-            return [(well.name, t) for well in wells], flows
+            return [shares(well.name, t) for well in wells] + [earlier], [
+                *flows,
+                block.earlier_flow,
+            ]
         times = (before := sheet.time.prev(t)), t
         masses = [well.inflow(at) * block.period[t] / 2 for well in wells for at in times]
-        origins = [(well.name, at) for well in wells for at in times]
-        return [*origins, (reservoir.name, before)], [*masses, block.co2_stored[before] + u.kg]
+        origins = [shares(well.name, at) for well in wells for at in times]
+        return [*origins, shares(reservoir.name, before)], [
+            *masses,
+            block.co2_stored[before] + u.kg,
+        ]
 
     for well in wells:
         well.reservoir = reservoir
@@ -196,4 +203,22 @@ def _fill(sheet: Flowsheet, reservoir: Any) -> None:
         connect(well)
     _balance(block, "inflow", [reservoir], wells)
     if reservoir.name in sheet.blending.mixers:
+        block.earlier_flow = Param(initialize=0.0, mutable=True, units=MASS_FLOW)
+        block.earlier_share = Param(
+            range(len(shares(reservoir.name, sheet.time.first()))), initialize=0.0, mutable=True
+        )
+        earlier = list(block.earlier_share.values())
         _blend(sheet, block, reservoir.name, parts)
+
+
+def remember_contents(sheet: Flowsheet, tank: str, period: float) -> None:
+    """Let a steady model stand for the end of a period that starts with a tank's present blend."""
+    if tank in sheet.blending.mixers:
+        block, t = sheet.units[tank].block, sheet.time.first()
+        wells = [well for well in sheet.wells if well.reservoir.name == tank]
+        flows = [2 * block.co2_stored[t].value / period + TRICKLE]
+        flows += [well.inflow(t).value for well in wells]
+        origins = (sheet.blending.shares(name, t) for name in (tank, *(w.name for w in wells)))
+        block.earlier_flow.set_value(sum(flows))
+        for k, column in enumerate(zip(*origins, strict=True)):
+            block.earlier_share[k] = value(mean(column, flows))

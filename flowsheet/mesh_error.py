@@ -76,10 +76,10 @@ def mesh_error(sheet: Flowsheet, solver: IpoptSolver) -> float:
     variables, models = _streams(sheet)
     solved = np.array([variable.value for variable in variables]).reshape(-1, 3)
     samples = []
-    for part, t in ((part, t) for t in sheet.time for part in sheet.meshed(t)):
-        for each in part.samples(t):
-            samples.append(each)
-            models += [part.fluid.at(t).fluid_model] * len(each.pressures)
+    for t in sheet.time:
+        for part in sheet.meshed(t):
+            samples += (own := part.samples(t))
+            models += [part.fluid.at(t).fluid_model] * sum(len(x.pressures) for x in own)
     states = [solved.T[1:], *(np.array(each[:2]) for each in samples)]
     try:
         tables = _tables(models, *np.hstack(states))

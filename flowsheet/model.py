@@ -190,6 +190,7 @@ class Flowsheet:
 
     def note_balances(self, balances: dict[int, Any]) -> None:
         """The junctions' mass balances. In each part, one may follow from the others."""
+        self.balances = balances
         topology, ends = self.network.topology, {}  # type: ignore[var-annotated]
         part = topology.parts(names := [unit.name for unit in (*self.surface, *self.wells)])
         for name in (name for name in names if not topology.is_link(name)):
@@ -203,7 +204,7 @@ class Flowsheet:
     def update_rest(self, t: float) -> None:
         """While all chokes after a zone are closed, no well needs a pressure, and it idles."""
         active = [
-            (rows, not all(unit.flow(t).fixed for unit in ends))
+            (rows, any(unit.given_flow(t) is None for unit in ends))
             for rows, ends in self._last_balances
         ]
         for zone, flowing, resting in self.regulations:
@@ -214,13 +215,25 @@ class Flowsheet:
         for rows, is_active in (pair for pair in active if pair[0] is not None):
             rows[t].activate() if is_active else rows[t].deactivate()
 
+    def asks_pressure(self, throttle: Any, t: float) -> bool:
+        """False for a closed well, and for a valve to such wells alone."""
+        index = throttle.name, t
+        return (
+            bool(self.block.asks[index].value) if index in self.block.asks else throttle.is_open(t)
+        )
+
+    def check_ways_out(self, t: float) -> None:
+        """Raise NoSolution if closed wells leave a given rate unbalanced."""
+        for _, ends in (pair for pair in self._last_balances if not pair[0][t].active):
+            flow = sum(
+                (u.given_flow(t) or 0) * (1 if u.node.type == "source" else -1) for u in ends
+            )
+            if abs(flow) > _BACKFLOW:
+                raise no_way_out(flow)
+
     def check_flows(self, t: float) -> None:
         """Raise NoSolution if a stream has no way out, or runs backwards where it cannot."""
-        for rows, ends in self._last_balances:
-            sources = [unit for unit in ends if unit in self.sources]
-            flow = sum(unit.flow(t).value * (1 if unit in sources else -1) for unit in ends)
-            if not rows[t].active and abs(flow) > _BACKFLOW:
-                raise no_way_out(flow)
+        self.check_ways_out(t)
         # A source or an end is the cause, and the lines to it only follow.
         topology = self.network.topology
         for unit in sorted(self.open_units(t), key=lambda unit: topology.is_link(unit.name)):

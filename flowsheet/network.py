@@ -66,7 +66,7 @@ class Node:
         """Between two points the network's rate is linear, and all else is the later point's."""
         if (series := self.schedule.get(name)) is None:
             return self[name]
-        if name == "mass_flow" and self.type != "well":
+        if name in ("mass_flow", "load") and self.type != "well":
             return float(np.interp(time, self.times, series))
         return series[bisect_left(self.times, time)]
 
@@ -209,7 +209,15 @@ class Network:
 
     @property
     def rate_key(self) -> str:
-        return self.metered.key("mass_flow")
+        """The key that moves the whole rate: the `load` of several sources, or else a rate."""
+        is_shared = self.meters[1:] and self.metered.type == "source"
+        return "sources.load" if is_shared else self.metered.key("mass_flow")
+
+    @property
+    def rate_keys(self) -> set[str]:
+        """All that move the rate of one of the `meters`."""
+        keys = (node.keys.get(name, ()) for node in self.meters for name in ("mass_flow", "load"))
+        return {self.rate_key}.union(*keys)
 
     @cached_property
     def has_rate(self) -> bool:
@@ -217,6 +225,14 @@ class Network:
         ends = (self.nodes[name] for name in self._serving & self.topology.ends)
         names = {node.name for node in self.meters}
         return bool(names) and names in ({n.name for n in each} for each in (self.sources, ends))
+
+    def given_rate(self, time: float) -> float:
+        """What its `meters` add up to."""
+        return sum(
+            node.value_at("mass_flow", time)
+            * (node.value_at("load", time) if node.has("load") else 1)
+            for node in self.meters
+        )
 
     @property
     def feeds_directly(self) -> bool:

@@ -42,7 +42,7 @@ def simulate(case: Case, models: Models | None = None) -> Solution:
         lives[refinement], sheet = life, kept.sheet(case, life.times, refinement)
         close_wells(sheet, life.closings or {})
         for t, rate in zip(sheet.time, life.rates or (), strict=False):
-            sheet.rate(t).fix(rate)
+            sheet.set_input(sheet.network.rate_key, t, rate)
         try:
             return solved(sheet)
         except NoSolution as failure:

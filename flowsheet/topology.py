@@ -1,7 +1,7 @@
 """How units are connected: the junctions where their ends meet, and where a stream can get to."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 _Item = TypeVar("_Item", bound=Hashable)
 

@@ -1,4 +1,4 @@
-"""Pressure zones: junctions whose pressures rise and fall together, and what decides their level."""
+"""Pressure zones: junctions whose pressures move together, and what decides their level."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple

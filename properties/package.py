@@ -44,7 +44,7 @@ DENSITY = u.kg / u.m**3
 
 
 class Functions(NamedTuple):
-    """The `rows` of a `FluidModel`'s `table`, with their units. Some are `of_edges` of two phases."""
+    """The `rows` of a `FluidModel`'s `table`, with their units. `of_edges` read the envelope."""
 
     table: str
     rows: dict[str, Any]

@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from idaes.core import declare_process_block_class
-from pyomo.common.config import ConfigValue, In
+from pyomo.common.config import Bool, ConfigValue, In
 from pyomo.environ import units as u
 from pyomo.environ import value
 
+from ..properties.package import MASS_FLOW
 from .base import UnitData
-from .ranges import FRACTION
+from .ranges import FRACTION, NOT_NEGATIVE
 from .stream import Stream, guess, located
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ class SourceData(UnitData):
     CONFIG.declare(
         "given", ConfigValue(default="temperature", domain=In(["temperature", "vapor_fraction"]))
     )
+    CONFIG.declare("scaled", ConfigValue(False, Bool, "Whether its flow is mass_flow times load"))
 
     def build(self) -> None:
         super().build()
@@ -38,6 +40,14 @@ class SourceData(UnitData):
         def state(b: Any, t: float) -> Any:
             return outlet[t].enth_mass == b._enthalpy(t)
 
+        if self.config.scaled:
+            self.add_input("mass_flow", MASS_FLOW, "At full load", None, True, within=NOT_NEGATIVE)
+            self.add_input("load", u.dimensionless, "Share of that", 1, True, within=NOT_NEGATIVE)
+
+            @self.Constraint(self.time)
+            def delivery(b: Any, t: float) -> Any:
+                return outlet[t].flow_mass == b.load[t] * b.mass_flow[t]
+
     def _enthalpy(self, t: float) -> Any:
         pressure = self.properties_out[t].pressure
         if self.config.given == "temperature":
@@ -45,7 +55,8 @@ class SourceData(UnitData):
         return self.fluid.at(t).enthalpy_at_vapor_fraction(pressure, self.vapor_fraction[t])
 
     def specifications(self, t: float) -> list[tuple[Any, ...]]:
-        return [(self.properties_out[t].flow_mass,), (self.properties_out[t].pressure,)]
+        state = self.properties_out[t]
+        return [*([] if self.config.scaled else [(state.flow_mass,)]), (state.pressure,)]
 
     def initialize(self, **_: Any) -> None:
         self.check_inputs()

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..errors import CaseError
+from ..errors import CaseError, listed
+from ..network import Node
 from ..nodes.machine import PER_ROTOR
 from ..nodes.registry import unit_for, units_of
 from .case import Case, design_variables, given_value, network_of, quoted, regular_times
@@ -24,12 +25,18 @@ def rate_bounds(case: Case) -> tuple[float, float]:
     return LEAST_RATE * nominal, MOST_RATE * nominal
 
 
-def design_space(case: Case) -> tuple[Case, Bounds, dict[str, Sequence[float]]]:
-    """The case to start from, the continuous keys' bounds, and the listed keys' values."""
-    free, objective = design_variables(case), quoted(case, "optimize.objective")
-    bounds = {key: (low, high) for key, (low, high, listed) in free.items() if listed is None}
+def design_space(
+    case: Case, has_closures: bool = False
+) -> tuple[Case, Bounds, dict[str, Sequence[float]]]:
+    """The case to start from, the continuous keys' bounds, and the listed keys' values.
+
+    One that `has_closures`, of wells by the optimizer, may have nothing else left to vary.
+    """
+    network, objective = network_of(case), quoted(case, "optimize.objective")
+    free = {key: each for key, each in design_variables(case).items() if not _is_idle(case, key)}
+    bounds = {key: (low, high) for key, (low, high, only) in free.items() if only is None}
     choices = {key: each.choices for key, each in free.items() if each.choices is not None}
-    name, rate = case.optimize.objective, network_of(case).rate_key
+    name, rate = case.optimize.objective, network.rate_key
     if name == "cost" and not case.cost:
         raise CaseError(f"{objective} needs prices: add a [cost] section")
     if name == "stored_mass" and not case.life:
@@ -41,14 +48,16 @@ def design_space(case: Case) -> tuple[Case, Bounds, dict[str, Sequence[float]]]:
                 'optimize.objective = "stored_mass", or remove life.rate'
             )
         case = case.updated({"life.rate": None})
-    if name in ("rate", "stored_mass") and rate not in free and network_of(case).has_rate:
+    if name in ("rate", "stored_mass") and network.has_rate and network.rate_keys.isdisjoint(free):
         bounds[rate] = rate_bounds(case)
+        if network.meters[1:]:
+            case = _with_load(case)
     if name == "cost" and case[rate] == 0 and rate not in free:
         raise CaseError(f"{quoted(case, rate)} has no cost per tonne: raise it")
-    if case.optimize.allocate:
+    if case.optimize.allocate and (len(_sharing(case)) > 1 or not has_closures):
         case, shares = _with_shares(case)
         bounds = shares | bounds
-    if not bounds and not choices:
+    if not (bounds or choices or has_closures):
         table = "units.NAME" if not case.source else "heater"
         raise CaseError(
             "optimize.free is empty: list the keys to vary with their bounds, such as "
@@ -61,12 +70,29 @@ def design_space(case: Case) -> tuple[Case, Bounds, dict[str, Sequence[float]]]:
     return case, bounds, dict(choices)
 
 
+def _is_idle(case: Case, key: str) -> bool:
+    """Whether a key acts only on units that are out of service."""
+    nodes = [node for node, _ in network_of(case).followers.get(key, ())]
+    return bool(nodes) and not any(map(network_of(case).in_service, nodes))
+
+
+def _with_load(case: Case) -> Case:
+    network = network_of(case)
+    if not any(network.rate_key in node.keys.get("load", ()) for node in network.meters):
+        keys = listed(node.key("mass_flow") for node in network.meters)
+        raise CaseError(f"{quoted(case, 'optimize.objective')} needs a rate to vary: free {keys}")
+    return case.updated({network.rate_key: case[network.rate_key]})
+
+
+def _sharing(case: Case) -> list[Node]:
+    wells = [unit for unit in units_of(network_of(case)) if unit.node.type == "well"]
+    return [well.node for well in wells if well.control != "mass_flow"]
+
+
 def _with_shares(case: Case) -> tuple[Case, dict[str, tuple[float, float]]]:
     """Every well without a rate of its own gets a share, and the shares add up to one."""
     asked = quoted(case, "optimize.allocate")
-    wells = [unit for unit in units_of(network_of(case)) if unit.node.type == "well"]
-    nodes = [well.node for well in wells if well.control != "mass_flow"]
-    if len(nodes) < 2:
+    if len(nodes := _sharing(case)) < 2:
         raise CaseError(f"{asked} needs two wells without a mass_flow of their own: remove it")
     weights = {node.key("share"): node["share"] or node["count"] for node in nodes}
     changes = {key: weight / sum(weights.values()) for key, weight in weights.items()}

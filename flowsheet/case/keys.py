@@ -106,7 +106,7 @@ def named_tables(case: Any) -> list[str]:
 
 def equipment_tables(case: Any) -> list[str]:
     """Those that it has or, of the chain's sections, could have."""
-    return [*(() if "units" in _tables(case) else CHAIN), *named_tables(case)]
+    return [*(["sources"] if "units" in _tables(case) else CHAIN), *named_tables(case)]
 
 
 def inputs(case: Any) -> list[str]:

@@ -57,7 +57,7 @@ def _studies(case: Any, network: Network) -> Iterator[str]:
         yield from network.metered.needs(
             f"as the start of its search, {quoted('life.rate')}", "mass_flow"
         )
-        if network.rate_key in case._schedule and not network.meters[1:]:
+        if network.rate_key in case._schedule:
             yield too_many(quoted("life.rate"), f'life.schedule."{network.rate_key}"')
     if not case.cost:
         return
@@ -71,8 +71,9 @@ def _studies(case: Any, network: Network) -> Iterator[str]:
 
 
 def has_table(case: Any, table: str) -> bool:
-    """A hub has the sections that its wells and reservoirs share, written or not."""
+    """A case has the sections that its sources, wells and reservoirs share, written or not."""
     is_shared = table in shorthand.SUBSURFACE and "wells" in case._document
+    is_shared |= table == "sources" and "units" in case._document
     return is_shared or entry_of(case._document, table) is not None
 
 

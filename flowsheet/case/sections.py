@@ -9,7 +9,7 @@ from ..nodes.exchanger import HeaterSettings
 from ..nodes.pipe.settings import PipelineSettings, TubingSettings
 from ..nodes.pump import PumpSettings
 from ..nodes.reservoir import ReservoirSettings
-from ..nodes.source import SourceSection
+from ..nodes.source import SourceSection, SourcesSection
 from .fluid import FluidSettings
 from .settings import Cost, Life, Limits, Optimize
 
@@ -18,6 +18,7 @@ class Sections(Schema):
     name: StrictStr = ""
     fluid: FluidSettings = FluidSettings.model_construct()
     source: SourceSection | None = None
+    sources: SourcesSection | None = None
     compression: CompressionSettings | None = None
     export_pump: PumpSettings | None = None
     pipeline: PipelineSettings | None = None

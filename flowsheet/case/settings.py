@@ -12,9 +12,9 @@ Mach = Annotated[float, f.Quantity(NUMBER, above=0, below=1)]
 
 class Limits(f.Schema):
     min_mass_flow: f.MassFlow | None = None
-    """At the source."""
+    """At each source."""
     max_mass_flow: f.MassFlow | None = None
-    """At the source."""
+    """At each source."""
     suction_superheat: f.TemperatureMargin | None = None
     """Above the dew point, at each compressor stage's inlet."""
     max_discharge_temperature: f.Temperature | None = None
@@ -73,6 +73,26 @@ class Limits(f.Schema):
     """Above the hydrate point at `reservoir.salinity`, in the same rock."""
     max_reservoir_pressure: f.Pressure | None = None
     """It also ends a life."""
+    min_CO2: f.MoleFraction | None = None
+    """At each source or, under a unit's name, in that unit."""
+    max_N2: f.MoleFraction | None = None
+    """In the same places."""
+    max_O2: f.MoleFraction | None = None
+    """In the same places."""
+    max_Ar: f.MoleFraction | None = None
+    """In the same places."""
+    max_CH4: f.MoleFraction | None = None
+    """In the same places."""
+    max_H2: f.MoleFraction | None = None
+    """In the same places."""
+    max_CO: f.MoleFraction | None = None
+    """In the same places."""
+    max_H2S: f.MoleFraction | None = None
+    """In the same places."""
+    max_H2O: f.MoleFraction | None = None
+    """In the same places."""
+    max_SO2: f.MoleFraction | None = None
+    """In the same places."""
 
 
 class UnitLimits(Limits):
@@ -145,5 +165,7 @@ class Optimize(f.Schema):
     """Of those points."""
     allocate: StrictBool = False
     """Whether to divide the rate among the wells through their chokes."""
+    close_wells: StrictBool = True
+    """Whether to shut in wells, where that is better or the limits cannot otherwise be met."""
     free: dict[str, Any] = {}  # noqa: RUF012
     """For each "section.key" to vary, its bounds or `{ choices = [...] }`."""

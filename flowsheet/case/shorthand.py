@@ -32,6 +32,8 @@ def expanded(expansion: Expansion, sections: Sections) -> Network:
     """Before the wells stands a valve: the chain's choke, or the one before a hub's manifold."""
     if not sections.source:
         raise CaseError("source is missing: add a [source] section, or describe [units.NAME]")
+    if sections.sources:
+        raise CaseError("[sources] is for several [units.NAME] of that type: use source.mass_flow")
     if is_hub(expansion.document):
         _check_hub(expansion)
     last: list[str] = []

@@ -7,6 +7,7 @@ from ..errors import CaseError, listed, nearest
 from ..inputs.document import assignment
 from ..network import Network
 from ..nodes.registry import type_names, unit_type
+from ..nodes.source import SourcesSection
 from .expansion import MOST_UNITS, MOST_WELLS, Expansion
 from .fluid import stream_of
 from .keys import advice_among
@@ -49,6 +50,7 @@ def expanded(expansion: Expansion) -> Network:
         noun = tables[name]["type"]
         title = name if name == noun else f"{noun.replace('_', ' ')} {name}"
         homes = [(f"units.{name}", kind.schema.model_fields)]
+        homes += [("sources", SourcesSection.model_fields)] * (noun == "source")
         with stream_of(document, f"units.{name}"):
             expansion.add(name, noun, _feeds(tables[name]), title, homes, kind.schema)
     expansion.add_named_wells("units", wells, {})

@@ -7,11 +7,19 @@ from typing import Any, NamedTuple
 
 from ...units.errors import NoSolution
 from ..assembly import fits, set_case
-from ..case.case import Case, design_variables, in_users_unit, is_given, network_of, users_unit
+from ..case.case import (
+    Case,
+    design_variables,
+    in_users_unit,
+    is_given,
+    network_of,
+    own_limits,
+    users_unit,
+)
 from ..case.design_variables import Bounds, design_space, with_design, with_inputs_for
 from ..case.keys import as_written, numeric
 from ..case.objectives import amount, describe
-from ..errors import CaseError
+from ..errors import CaseError, listed
 from ..inputs.quantities import step_of
 from ..life.highest_rate import require_bounded
 from ..model import Flowsheet, Snapshot
@@ -21,11 +29,14 @@ from ..optimizer.problem import Problem
 from ..optimizer.starts import Attempt, attempts, from_most_room
 from ..simulation import Solution, resimulate, simulate
 from . import sizing
+from .closures import closures
 from .objectives import reached
 from .posing import Start, design_of, pose
 from .search import is_exhaustive, search_choices
 
 _SAME_OPTIMUM = 1e-3
+_WORTH_CLOSING = 1e-4  # of the objective
+_Space = tuple[Case, Bounds, dict[str, Sequence[float]]]
 _ROUNDS = 4  # of optimizing and simulating
 
 
@@ -36,6 +47,7 @@ class Candidate(NamedTuple):
     problem: Problem
     attempts: list[Attempt]
     case: Case
+    closures: list[tuple[str, ...]]
 
     @property
     def score(self) -> tuple[float, float]:
@@ -45,9 +57,9 @@ class Candidate(NamedTuple):
 
 def optimize(given: Case, hold: Mapping[str, float], models: Models) -> Solution:
     """The simulation of the best design, at which other objectives reach the levels held."""
-    case, bounds, choices = design_space(given)
+    space = design_space(given)
     as_given, start = _as_given(given, models)
-    best, tried = _best_candidate(case, bounds, choices, hold, models, start)
+    (case, bounds, choices), best, tried, closed = _with_closures(given, space, hold, models, start)
     problem, short, rate = best.problem, best.attempts[0].short, network_of(case).rate_key
     if not problem.is_posed or (short and choices):  # its model is taken, or it had few starts
         problem = pose(best.case, bounds, hold, models)
@@ -74,22 +86,52 @@ def optimize(given: Case, hold: Mapping[str, float], models: Models) -> Solution
         raise NoSolution("not converged", f"{message} Narrow the bounds in [optimize.free].")
 
     design |= best.choice | sizing.bounded_results(sheet)
+    for node in map(network_of(given).nodes.__getitem__, closed):
+        design |= {node.key(n): 0.0 for n in ("mass_flow", "share") if node.key(n) in space[1]}
     values = [attempt.goal for attempt in best.attempts if not attempt.short]
     agree = max(values) - min(values) <= _SAME_OPTIMUM * abs(values[0])
     report: dict[str, Any] = {
         "status": "optimal",
-        "design": {key: design[key] for key in (*design_variables(given), *design)},
+        "design": {
+            key: design[key] for key in (*design_variables(given), *design) if key in design
+        },
         "objective": _objective(given, sheet, as_given),
         "binding": binding,
         "starts": {"values": values, "agree": agree},
     }
     warnings = []
+    if closed:
+        report["closed_wells"] = closed
+        warnings.append(f"The optimum shuts in well{'s' * bool(closed[1:])} {listed(closed)}.")
     if not agree and given.optimize.starts > 1:
         spread = " to ".join(amount(given, end(values)) for end in (min, max))
         warnings.append(f"The starting points reach different optima, {spread}; this is the best.")
     if choices:
         report["search"] = {"exhaustive": is_exhaustive(choices), "tried": tried}
     return Solution(sheet, result._with(warnings=warnings, **report))
+
+
+def _with_closures(
+    given: Case, space: _Space, hold: Mapping[str, float], models: Models, start: Start | None
+) -> tuple[_Space, Candidate, list[dict[str, Any]], list[str]]:
+    """Close one well after another, while that helps. With the names of those closed."""
+    first = found = space, *_best_candidate(*space, hold, models, start), list[str]()
+    waiting, limits = list(found[1].closures), [*given.limits.model_fields_set, *own_limits(given)]
+    while waiting:
+        closed, (short, goal) = [*found[3], *waiting.pop(0)], found[1].score
+        shut = {network_of(given).nodes[name].key("shut_in"): True for name in closed}
+        with suppress(CaseError, NoSolution):
+            space = design_space(given.updated(shut), has_closures=True)
+            best, tried = _best_candidate(*space, hold, models, None, limits)
+            better = (
+                (short * (1 - _SAME_OPTIMUM), -math.inf)
+                if short
+                else (0, goal - _WORTH_CLOSING * abs(goal))
+            )
+            if best.score < better:
+                found, waiting = (space, best, tried, closed), list(best.closures)
+    # If the limits still cannot be met, their conflict is told of the case as it is given.
+    return first if found[1].score[0] else found
 
 
 def _simulated(sheet: Flowsheet, design: dict[str, Any], models: Models) -> Solution:
@@ -111,11 +153,15 @@ def _best_candidate(
     hold: Mapping[str, float],
     models: Models,
     start: Start | None,
+    may_fail: Sequence[str] = (),
 ) -> tuple[Candidate, list[dict[str, Any]]]:
+    """No further start is spent on a limit that `may_fail`."""
     best: Candidate | None = None
     tried: list[dict[str, Any]] = []
     failures: list[Exception] = []
-    unmet: list[str] = []  # by the last design, from which the next is not far
+    unmet = list(
+        may_fail
+    )  # and then those unmet by the last design, from which the next is not far
 
     def score(choice: dict[str, float]) -> tuple[float, float]:
         nonlocal best, start
@@ -132,7 +178,8 @@ def _best_candidate(
         free = (x for key in problem.bounds for x in problem.sheet.variables(key))
         start = Start(found[0].state, [(x, x.value) for x in free])
         designed = with_design(problem.sheet.case, design_of(problem)) if choice else chosen
-        candidate, (short, goal, _) = Candidate(choice, problem, found, designed), found[0]
+        short, goal, _ = found[0]
+        candidate = Candidate(choice, problem, found, designed, closures(problem, not short))
         unmet[:] = short
         failed = f"cannot meet {', '.join(short)}" if short else None
         tried.append({"design": choice, "objective": None if short else goal, "failure": failed})

@@ -7,7 +7,7 @@ from pyomo.environ import Block, Constraint
 
 from ...properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ...properties.scaling import set_magnitude
-from ..case.case import Case, network_of
+from ..case.case import Case, given_value, network_of
 from ..case.design_variables import Bounds, with_design
 from ..case.keys import is_operating, is_per_stage
 from ..case.objectives import describe
@@ -44,10 +44,14 @@ def pose(
     """
     network = network_of(case)
     if "rate" in hold and network.rate_key in bounds:
-        case = with_design(case, {network.rate_key: hold["rate"]})  # a start that reaches it
+        given = network.given_rate(0.0)
+        scale = given_value(case, network.rate_key, 0.0) / given if given else 1.0
+        case = with_design(
+            case, {network.rate_key: scale * hold["rate"]}
+        )  # a start that reaches it
     case, bounds = sizing.for_optimization(case, bounds)
     varied = (node.type for key in bounds for node, _ in network.followers.get(key, ()))
-    fixed_filling = fills_as_given(case) and network.rate_key not in bounds
+    fixed_filling = fills_as_given(case) and network.rate_keys.isdisjoint(bounds)
     fixed_filling = fixed_filling and "reservoir" not in varied
     dates = times_until_full(case, models) if fixed_filling else None
     sheet = models.sheet(case, dates, refinement)
@@ -98,7 +102,7 @@ def _keep_room(problem: Problem, fixed_filling: bool) -> None:
 
 def _is_tied(case: Case, key: str) -> bool:
     """A free rate is constant over the life, unless the aim is to store the most."""
-    return key == network_of(case).rate_key and case.optimize.objective != "stored_mass"
+    return key in network_of(case).rate_keys and case.optimize.objective != "stored_mass"
 
 
 def design_of(problem: Problem) -> dict[str, Any]:

@@ -41,7 +41,8 @@ def matched(case: Case, names: Iterable[str], time: float = 0.0) -> Flowsheet:
     units = sheet.surface[
         : max(i for i, unit in enumerate(sheet.surface) if unit.name in names) + 1
     ]
-    if sheet.network.has_rate and not (sheet.regulator and sheet.regulator.units[0] in units):
+    is_given = sheet.network.is_path and sheet.network.has_rate
+    if is_given and not (sheet.regulator and sheet.regulator.units[0] in units):
         march(sheet, time, units)
     else:
         initialize_time(sheet, time)
@@ -72,8 +73,7 @@ def for_hardest_duty(case: Case, may_idle: bool = False) -> Case:
     An optimization `may_idle` a pump that runs as the case is given.
     """
     running = _missing(unit for unit in machines(case) if not unit.may_idle)
-    rates = network_of(case).metered.schedule.get("mass_flow")
-    if running and rates and (peak := regular_times(case)[rates.index(max(rates))]):
+    if running and (peak := max(regular_times(case), key=network_of(case).given_rate)):
         case = _written(case, matched(case, dict(running), peak), running)
     for pump in (unit for unit in machines(case) if unit.may_idle and unit.generated):
         if pump.node.has("outlet_pressure") and not case.life:

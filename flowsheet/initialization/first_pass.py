@@ -13,8 +13,10 @@ from ...units.errors import NoSolution
 from ...units.stream import Pass, Stream, guess
 from ..model import Flowsheet
 from ..nodes.well import DEAD_FLUX
-from .allocation import DOUBTFUL_FLUX, allocate
+from .allocation import allocate
+from .circuit import balance
 from .marching import arrival, first_target, supply
+from .needs import DOUBTFUL_FLUX
 from .start import in_series
 
 _LINE_FLUX, _TYPICAL_RATE = 1000.0, 10.0  # kg/m²/s; kg/s
@@ -24,7 +26,9 @@ _DOUBT = 0.05  # of the need that a sketch gives
 def first_pass(sheet: Flowsheet, t: float) -> None:
     """Guess all variables at one time. Raises NoSolution or PropertyError."""
     rate = sheet.rate(t)
-    if not sheet.reservoirs:
+    if not sheet.network.is_path:
+        balance(sheet, t, Pass.ROUGH)
+    elif not sheet.reservoirs:
         _along_the_path(sheet, t)
     elif sheet.divides:
         allocate(sheet, t, Pass.ROUGH)
@@ -75,7 +79,8 @@ def closings_hold(sheet: Flowsheet) -> bool:
 
 def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:
     """Where its sketch leaves a doubt, one exact march decides."""
-    (need, rate), given = well.dead[t], Stream.of(sheet.surface[-1].state("outlet", t))
+    (need, rate), supply = well.dead[t], sheet.supply(well, t)
+    given = Stream(rate, supply.pressure.value, supply.enth_mass.value)
     if well.control == "wellhead_pressure":
         given = given._replace(pressure=well.state("wellhead", t).pressure.value)
     if (1 - _DOUBT) * need > given.pressure:

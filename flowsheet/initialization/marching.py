@@ -8,6 +8,7 @@ from ...units.errors import NoSolution
 from ...units.stream import Pass, Stream
 from ..model import Flowsheet
 from ..regulators import Regulator
+from ..zones import Zone
 from .shooting import CLOSE_ENOUGH, LOWEST_PRESSURE, TOO_LOW, Shots, outward
 
 # Where searches start that have nothing better: in a dense phase, and for a boiling source.
@@ -68,6 +69,19 @@ def first_aim(regulator: Regulator, inlet: Stream) -> float:
     if machine and not machine.direction:
         return _DENSE if machine.node.has("temperature") else _BOILING
     return inlet.pressure * (_FIRST_RATIO if machine and not machine.is_switched else 1)
+
+
+def first_pressure(sheet: Flowsheet, zone: Zone, t: float) -> float:
+    """A zone's level, to try before anything is known of the flows."""
+    ends = (name for number in zone.junctions for name in sheet.network.junctions[number].feeders)
+    units = [
+        *map(sheet.units.__getitem__, ends),
+        *(u for u in zone.takers if u.node.type == "sink"),
+    ]
+    pressures = (unit.state("outlet", t).pressure for unit in units)
+    if given := [pressure.value for pressure in pressures if pressure.fixed]:
+        return sum(given) / len(given)
+    return _BOILING if any(unit.node.has("vapor_fraction") for unit in zone.suppliers) else _DENSE
 
 
 def _is_isobaric(regulator: Regulator) -> bool:

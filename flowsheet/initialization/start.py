@@ -9,6 +9,7 @@ from ...units.errors import NoSolution
 from ...units.stream import SAME_PRESSURE, Pass, Stream, guess
 from ..model import Flowsheet
 from .allocation import allocate
+from .circuit import balance
 from .marching import arrival, at_aim, first_aim, present_aim, supply
 from .shooting import (
     HIGHEST_PRESSURE,
@@ -34,7 +35,10 @@ def shoot(sheet: Flowsheet) -> Flowsheet:
 
 def initialize_time(sheet: Flowsheet, t: float) -> None:
     LOG.info("Shooting at a time of %g s.", t)
-    near_failure = allocate(sheet, t) if sheet.divides else in_series(sheet, t)
+    if sheet.network.is_path:
+        near_failure = allocate(sheet, t) if sheet.divides else in_series(sheet, t)
+    else:
+        near_failure = balance(sheet, t, Pass.EXACT)
     sheet.check_rotors(t)
     if near_failure and _is_at_an_edge(sheet, t):
         raise near_failure
@@ -101,7 +105,7 @@ def surplus_at_rate(sheet: Flowsheet, t: float, rate: float) -> float:
 
 def _is_at_an_edge(sheet: Flowsheet, t: float) -> bool:
     """Whether the last good shot all but fails too, as its neighbour did."""
-    freezing = sheet.sources[0].fluid.fluid_model.freezing_temperature
+    freezing = sheet.block.fluid.fluid_model.freezing_temperature
     return not any(well.has_tubing for well in sheet.wells) or any(
         row["mach"] > 0.9 or row["temperature"] < freezing(row["pressure"]) + 0.1
         for unit in sheet.pipes
@@ -167,10 +171,11 @@ def _find_rate(sheet: Flowsheet, t: float) -> Root:
         last = aim
     if not shots.balances:
         raise shots.failures[last]
+    end = sheet.surface[-1]
     lack = f"at best, it falls {-max(shots.balances) / 1e5:.3g} bar short at the"
     raise NoSolution(
         "no injection",
         f"The wellhead pressure is too low to inject: {lack} reservoir. Raise it."
         if sheet.wells
-        else f"The pressure is too low for any flow: {lack} {sheet.surface[-1].node.title}. Raise it.",
+        else f"The pressure is too low for any flow: {lack} {end.node.title}. Raise it.",
     )

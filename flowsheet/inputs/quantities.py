@@ -20,6 +20,7 @@ class Dimension(NamedTuple):
 
 
 NUMBER = Dimension("a plain number", "", "")
+MOLE_FRACTION = Dimension("a mole fraction", "", "mol%")
 PRESSURE = Dimension("a pressure", "Pa", "bar")
 PRESSURE_DIFFERENCE = Dimension("a pressure difference", "Pa", "bar")
 TEMPERATURE = Dimension("a temperature", "K", "degC")
@@ -52,6 +53,11 @@ STANDARD_DENSITY: ContextVar[Callable[[], float]] = ContextVar("standard_density
 _ATMOSPHERE = 101325.0
 _ZEROS = {"K": 0.0, "degC": 273.15, "degF": 459.67 / 1.8, "degR": 0.0}
 _SHARES = {"%": 1e-2, "percent": 1e-2, "wt%": 1e-2, "wt %": 1e-2, "g/kg": 1e-3, "ppm": 1e-6}
+_BY_MOLE = {
+    **dict.fromkeys(("%", "percent", "mol%", "mole%", "vol%"), 1e-2),
+    **dict.fromkeys(("ppm", "ppmv", "ppmmol"), 1e-6),
+    **dict.fromkeys(("ppb", "ppbv"), 1e-9),
+}
 _TYPOGRAPHY = str.maketrans(
     dict(zip("−–⁻¹²³·⋅×º˚μ″′⁄", "---123***°°µ\"'/", strict=True))
     | {"℃": "°C", "℉": "°F", "€": "EUR", "$": "USD", "£": "GBP"}
@@ -146,6 +152,10 @@ def _scaled(unit: str, dimension: Dimension) -> tuple[float, float]:
         if unit not in _SHARES:
             raise ValueError('it takes no unit: give a plain number, or a percentage as "82 %"')
         return _SHARES[unit], 0.0
+    if dimension is MOLE_FRACTION:
+        if (plain := re.sub("[ -]", "", unit.lower())) not in _BY_MOLE:
+            raise ValueError('give it by mole: as a plain number, or like "0.75 mol%" or "70 ppmv"')
+        return _BY_MOLE[plain], 0.0
     if marked := _GAUGE_OR_ABSOLUTE.fullmatch(unit):
         factor = _conversion(marked[1], dimension)[0]
         if marked[2] and dimension is not PRESSURE:

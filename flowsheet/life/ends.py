@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from scipy.optimize import brentq
 
 from ...units.errors import NoSolution
-from ..case.case import Case, in_users_unit, network_of, regular_times
+from ..case.case import Case, in_users_unit, is_blend, network_of, regular_times
 from ..initialization.start import initialize_time
-from ..model import Flowsheet
+from ..model import Flowsheet, fix
 from ..models import Models
 from ..network import Node
 
@@ -18,7 +18,7 @@ RESOLUTION = 1e-3
 
 
 class Plan(NamedTuple):
-    """A life's dates, why it ends if early, and the rates if they had to be found.
+    """A life's dates, why it ends if early, and the values of its `rate_key` if they were sought.
 
     `closings` are the times after which wells are shut in, by their names.
     """
@@ -29,14 +29,19 @@ class Plan(NamedTuple):
     closings: dict[str, float] | None = None
 
 
-class Tank(NamedTuple):
-    """A reservoir's block, with the pressure and the mass at which it is full."""
+class Tank:
+    """A reservoir's block, with the pressure at which it is full."""
 
-    name: str
-    block: Any
-    pressure: float
-    most: float
-    reason: str
+    def __init__(self, unit: Any, pressure: float, reason: str) -> None:
+        self.name, self.block, self.pressure, self.reason = unit.name, unit.block, pressure, reason
+        self._capacities: dict[Any, float] = {}
+
+    def most(self, t: float) -> float:
+        """The mass at which it is full, of what it holds at this time."""
+        fluid = self.block.fluid.at(t).fluid
+        if (key := tuple(fluid.composition.values())) not in self._capacities:
+            self._capacities[key] = self.block.capacity(self.pressure, fluid)
+        return self._capacities[key]
 
 
 def full_at(case: Case, reservoir: Node) -> str | None:
@@ -52,9 +57,8 @@ def tanks_of(sheet: Flowsheet, case: Case) -> list[Tank]:
     for unit in sheet.reservoirs:
         if key := full_at(case, unit.node):
             full = f"is full at {key} ({in_users_unit(case, key, case[key])})"
-            reason, most = f"the {unit.node.title} {full}", unit.block.capacity(case[key])
-            found.append(Tank(unit.name, unit.block, case[key], most, reason))
-            if unit.node["co2_stored"] >= most:
+            found.append(Tank(unit, case[key], reason := f"the {unit.node.title} {full}"))
+            if unit.node["co2_stored"] >= found[-1].most(sheet.time.first()):
                 message = f"There is no life to run: from the start, {reason}."
                 raise NoSolution("reservoir full", message)
     return found
@@ -62,7 +66,7 @@ def tanks_of(sheet: Flowsheet, case: Case) -> list[Tank]:
 
 def fullest(tanks: list[Tank], t: float) -> tuple[float, str]:
     """The highest share of its capacity that any holds, and the words for that one being full."""
-    shares = ((tank.block.co2_stored[t].value / tank.most, tank.reason) for tank in tanks)
+    shares = ((tank.block.co2_stored[t].value / tank.most(t), tank.reason) for tank in tanks)
     return max(shares, default=(0.0, ""))
 
 
@@ -75,18 +79,22 @@ def is_overfull(sheet: Flowsheet) -> bool:
 def fills_as_given(case: Case) -> bool:
     """Whether the case's rate alone says what is stored where."""
     network = network_of(case)
-    return network.has_rate and sum(map(network.in_service, network.reservoirs)) <= 1
+    if not (reservoirs := list(filter(network.in_service, network.reservoirs))):
+        return network.has_rate
+    takes_all = not (reservoirs[1:] or network.of_type("sink"))
+    return network.has_rate and takes_all and (reservoirs[0].has("pressure") or not is_blend(case))
 
 
 def _advance(sheet: Flowsheet, t: float, time: float, march: bool) -> None:
     """Guess what the point `t` has stored as if it lay at `time`, and with `march` all else."""
     sheet.set_date(t, time)
-    if sheet.network.has_rate:
-        sheet.rate(t).fix(sheet.network.metered.value_at("mass_flow", time))
+    for unit in sheet.surface:
+        for setting in {"mass_flow", "load"} & unit.inputs.keys():
+            fix(unit.inputs[setting], t, unit.node.value_at(setting, time))
     if march or not fills_as_given(sheet.case):
         initialize_time(sheet, t)
     elif sheet.reservoirs:
-        sheet.reservoirs[0].block.accumulate(t, sheet.rate(t).value)
+        sheet.reservoirs[0].block.accumulate(t, sheet.network.given_rate(time))
 
 
 def plan(sheet: Flowsheet, march: bool = True) -> Plan:

@@ -12,6 +12,7 @@ from ..case.case import Case, given_value, regular_times, schedules
 from ..case.design_variables import LEAST_RATE, MOST_RATE, rate_bounds
 from ..case.moments import first_point
 from ..errors import CaseError
+from ..junctions import remember_contents
 from ..model import Flowsheet, Snapshot
 from ..models import Models
 from ..optimizer.conflict import diagnose
@@ -29,10 +30,15 @@ def require_bounded(problem: Problem) -> None:
         )
 
 
+def _rate(sheet: Flowsheet) -> Any:
+    """The variable that moves it."""
+    return sheet.variables(sheet.network.rate_key)[0]
+
+
 def plan_highest(case: Case, models: Models, refinement: int = 1) -> Plan:
     """Step through the life. Each step finds its rate and the mass stored by then together."""
     sheet = models.sheet(first_point(case), refinement=refinement)
-    rate, bounds = sheet.rate(0.0), {sheet.network.rate_key: rate_bounds(sheet.case)}
+    rate, bounds = _rate(sheet), {sheet.network.rate_key: rate_bounds(sheet.case)}
     initialize_within(sheet, bounds, case.optimize.seed)
     problem = Problem(sheet, bounds)
     problem.aim(rate, -1)
@@ -73,7 +79,9 @@ def _period(
 ) -> tuple[str | None, dict[str, float]]:
     """Move to the period's end, or as far as tanks allow. Returns why not, and what falls short."""
     filling.begin(end - start)
-    problem.aim(problem.sheet.rate(0.0), -1)
+    for tank in filling.tanks:
+        remember_contents(problem.sheet, tank.name, end - start)
+    problem.aim(_rate(problem.sheet), -1)
     problem.sheet.set_date(0.0, (start + end) / 2)
     if (tank := filling.next_full()) and (reason := _filled_within(problem, filling, tank)):
         return reason, {}
@@ -127,7 +135,7 @@ def _filled_within(problem: Problem, filling: "_Filling", tank: Tank) -> str | N
     """Why the life ends before the period does. If it goes on, nothing has moved."""
     before, period = Snapshot(problem.sheet), filling.period()
     filling.release()
-    tank.block.co2_stored[0.0].fix(tank.most)
+    tank.block.co2_stored[0.0].fix(tank.most(0.0))
     with suppress(NoSolution):
         reason = tank.reason
         if _step(problem, filling, is_hasty=True) or _dying(problem):  # a limit comes first
@@ -137,7 +145,7 @@ def _filled_within(problem: Problem, filling: "_Filling", tank: Tank) -> str | N
             return reason
     before.restore()
     filling.begin(period)
-    problem.aim(problem.sheet.rate(0.0), -1)
+    problem.aim(_rate(problem.sheet), -1)
     return None
 
 
@@ -176,7 +184,8 @@ class _Filling:
         """The first that its present inflow would fill. Far beyond that, the solver strays."""
         block, period = self.block, self.period()
         overflows = [
-            value(period * block.inflow_before[i]) / max(tank.most - block.stored_before[i](), 1)
+            value(period * block.inflow_before[i])
+            / max(tank.most(0.0) - block.stored_before[i](), 1)
             for i, tank in enumerate(self.tanks)
         ]
         most = max(overflows, default=0)
@@ -188,16 +197,16 @@ class _Filling:
         self.block.span.set_value(0)
         for i, (stored, tank) in enumerate(zip(self.stored, self.tanks, strict=True)):
             stored.set_value(before := self.block.stored_before[i].value)
-            stored.bounds = before, tank.most
+            stored.bounds = before, tank.most(0.0)
             stored.unfix()
 
 
 def _last_point(problem: Problem, filling: _Filling) -> str:
     """Leave the model at the most that the limits let it store, and say what stops it there."""
-    rate, key = problem.sheet.rate(0.0), problem.sheet.network.rate_key
+    rate, key = _rate(problem.sheet), problem.sheet.network.rate_key
     filling.release()
     initialize_within(problem.sheet, problem.bounds, 0)
-    problem.aim(sum(filling.stored) + max(tank.most for tank in filling.tanks), -1)
+    problem.aim(sum(filling.stored) + max(tank.most(0.0) for tank in filling.tanks), -1)
     if short := attempts(problem)[0].short:
         raise diagnose(problem, short)
     if not _dying(problem):  # a new guess might find that well dead, and drop its limits
@@ -211,7 +220,7 @@ def _last_point(problem: Problem, filling: _Filling) -> str:
             return f"the rate falls to {LEAST_RATE:.0%} of {key}, held by {names}{why}"
         return f"no rate meets {names} any longer{why}"
     tank = next(tank for tank in filling.tanks if tank.reason == reason)
-    tank.block.co2_stored[0.0].fix(tank.most)
+    tank.block.co2_stored[0.0].fix(tank.most(0.0))
     problem.aim(rate, -1)
     if not problem.follows():
         attempts(problem)

@@ -22,7 +22,8 @@ from .catalog import LIMITS, TOLERANCE, Limit, bound_of, limit_named
 
 def probes_of(sheet: Flowsheet, name: str, t: float) -> list[Probe]:
     """Where a limit holds. A unit's own replaces a reservoir's, and both the general one."""
-    (owner, _, kind), limit, own = name.rpartition("."), limit_named(name), own_limits(sheet.case)
+    (owner, _, kind), limit = name.rpartition("."), limit_named(name)
+    own = set(own_limits(sheet.case))
     found: list[Probe] = []
     for unit in sheet.open_units(t):
         if owner == next((each for each in m.owners(unit) if f"{each}.{kind}" in own), ""):
@@ -85,6 +86,7 @@ def add_limits(sheet: Flowsheet) -> None:
         }
         block.holds = Constraint(list(rows), rule=lambda _, t, i, rows=rows: rows[t, i] >= 0)
         set_magnitude(block.holds, 1.0)
+        block.by_unit = [(probe.unit, block.holds[at]) for at, probe in probes.items()]
         for at, probe in probes.items():
             probe.unit.watch(probe.time, block.holds[at])
     fs.limits.deactivate()

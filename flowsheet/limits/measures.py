@@ -76,6 +76,10 @@ def choke_margin(probe: Probe) -> Any:
     return stage.lines[t].choke_margin(stage.properties_in[t].pressure)
 
 
+def mole_fraction(formula: str, probe: Probe) -> Any:
+    return probe.fluid.mole_fraction(formula)
+
+
 def power(probe: Probe) -> Any:
     return probe.unit.power(probe.time)
 

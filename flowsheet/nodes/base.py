@@ -163,6 +163,10 @@ class Unit:
     def flow(self, t: float) -> Any:
         return self.state("inlet", t).flow_mass
 
+    def given_flow(self, t: float) -> float | None:
+        """None if the solution decides it."""
+        return flow.value if (flow := self.flow(t)).fixed else None
+
     def entering(self, end: str, t: float) -> Any:
         """The variable for the enthalpy that the junction at one of its ends offers."""
         return self.state(end, t).enth_mass
@@ -260,6 +264,8 @@ class Unit:
                 return [self.probe(t, self.state("outlet", t), f"after the {self.node.title}")]
             case "ports":
                 return self.probes("inlet", t) + self.probes("outlet", t)
+            case "composition":
+                return [self.probe(t, self.state("inlet", t), f"in {self.node.the}")]
             case "power" if self.energies(t):
                 return [self.probe(t, self.state("inlet", t), f"in the {self.node.title}")]
         return []

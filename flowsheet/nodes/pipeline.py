@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ... import units
 from ...units.pipe.route import Route
 from ...units.stream import Pass, Stream
@@ -9,6 +11,9 @@ from .base import Probe, number
 from .pipe.routes import pipeline_route
 from .pipe.settings import PipelineSettings
 from .pipe.unit import PipeUnit
+
+# Typical ones, for a first guess. That of the gas is per Pa.
+_FRICTION, _GAS_DENSITY, _LIQUID_DENSITY, _LIQUID_PRESSURE = 0.01, 2.5e-5, 900.0, 4.5e6
 
 
 class Pipeline(PipeUnit):
@@ -45,6 +50,31 @@ class Pipeline(PipeUnit):
 
     def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         return self.through(t, inlet, how)
+
+    def sketch(self, t: float, inlet: Stream, pressure: float) -> tuple[float, float, float, float]:
+        """Guess roughly, back from the pressure where the stream leaves.
+
+        Returns the one that it needs to enter, the enthalpy that it leaves with, and the need's
+        slopes against that pressure and against the flow.
+        """
+        from ...units.pipe.sketch import Sketch
+
+        sketch = Sketch(self.pipe, t, inlet)
+        if sketch.passes_heat:
+            sketch.pressures = np.linspace(inlet.pressure, pressure, len(sketch.pressures)).tolist()
+            sketch.forwards(with_pressure=False)
+        sketch.backwards(pressure)
+        entering, leaving = sketch.write()
+        by_pressure, by_flow = sketch.responses()
+        # At rest, friction has no slope. That at the flow which the miss would drive serves then.
+        least = self.typical_resistance(pressure, max(abs(entering.pressure - inlet.pressure), 1.0))
+        return entering.pressure, leaving.enthalpy, by_pressure, max(by_flow, least)
+
+    def typical_resistance(self, pressure: float, drop: float = 1e6) -> float:
+        """The drop over the flow that gives it, for a usual friction factor and density."""
+        bore, length = number(self.pipe.mean_bore()), number(self.pipe.total_length())
+        density = pressure * _GAS_DENSITY if pressure < _LIQUID_PRESSURE else _LIQUID_DENSITY
+        return (drop * _FRICTION * length / (2 * bore * density)) ** 0.5 / (np.pi / 4 * bore**2)
 
     def probes(self, kind: str, t: float) -> list[Probe]:
         if kind in ("pipeline", "pipe", "stream"):

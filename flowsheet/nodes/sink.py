@@ -48,6 +48,6 @@ class Sink(Unit):
         )
 
     def probes(self, kind: str, t: float) -> list[Probe]:
-        if kind not in ("stream", "inlet", "outlet", "ports"):
+        if kind not in ("stream", "inlet", "outlet", "ports", "composition"):
             return []
         return [self.probe(t, self.state("inlet", t), f"at {self.node.the}")]

@@ -1,6 +1,7 @@
 """Where the stream enters a network."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ... import units
@@ -23,7 +24,12 @@ class SourceSection(f.Schema):
     """By mass, for a saturated stream."""
 
 
-class SourceSettings(SourceSection):
+class SourcesSection(f.Schema):
+    load: f.Operating[f.NotNegative] = 1.0
+    """Multiplies the `mass_flow` of each source, where several have one."""
+
+
+class SourceSettings(SourcesSection, SourceSection):
     pressure: f.Operating[f.Pressure] | None = None  # type: ignore[assignment]
     """As delivered. What the rest needs, if absent."""
     composition: dict[str, Any] | None = None
@@ -41,14 +47,27 @@ class Source(Unit):
     def _given(self) -> str:
         return "temperature" if self.node.has("temperature") else "vapor_fraction"
 
+    def structure(self) -> bool:
+        """Whether it has a `load`."""
+        rated = (node for node in self.network.of_type("source") if node.has("mass_flow"))
+        return self.node.has("mass_flow") and len(list(islice(rated, 2))) == 2
+
     def faults(self) -> Iterator[str]:
-        yield from self.node.one_of("temperature", "vapor_fraction")
+        node = self.node
+        yield from node.one_of("temperature", "vapor_fraction")
+        is_stated = node.is_written("load") or "load" in (*node.free, *node.schedule)
+        if is_stated and node.has("mass_flow") and not self.structure():
+            yield (
+                f"{node.quoted('load')} scales the rates of several sources, and only one has a "
+                f"rate: use {node.key('mass_flow')}"
+            )
 
     def new_block(self, fs: Any, refinement: int) -> Any:
-        return units.Source(property_package=self.fluid, given=self._given, **self.options())
+        options = self.options() | {"given": self._given, "scaled": self.structure()}
+        return units.Source(property_package=self.fluid, **options)
 
     def variables(self, setting: str) -> list[Any]:
-        if setting in ("mass_flow", "pressure"):
+        if setting == "pressure" or (setting == "mass_flow" and not self.block.config.scaled):
             return [getattr(self.block.outlet, setting.replace("mass_flow", "flow_mass"))]
         return super().variables(setting)
 
@@ -73,6 +92,12 @@ class Source(Unit):
 
     def state(self, place: str, t: float) -> Any:
         return self.block.properties_out[t]
+
+    def given_flow(self, t: float) -> float | None:
+        if not self.block.config.scaled:
+            return super().given_flow(t)
+        rate, load = self.block.mass_flow[t], self.block.load[t]
+        return rate.value * load.value if rate.fixed and load.fixed else None
 
     def march(self, t: float, inlet: Stream, how: Pass = Pass.TRIAL) -> Stream:
         """Of the inlet, only the flow counts."""

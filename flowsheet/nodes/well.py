@@ -294,6 +294,8 @@ class Well(PipeUnit):
         match kind:
             case "wellhead":
                 return at(kind, f"at the wellhead{self.node.of}")
+            case "composition":
+                return at("wellhead", f"in {the}")
             case "stream":
                 return self.probes("wellhead", t) + self.probes("tubing", t)
             case "tubing" | "pipe" if self.has_tubing:

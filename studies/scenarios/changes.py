@@ -42,11 +42,14 @@ def require_count(count: int, what: str) -> None:
 def known_keys(case: Case) -> list[str]:
     """Every table and key that the case has or could have."""
     document, named = tables_of(case), keys.named_tables(case)
-    sections = [name for name in keys.sections() if case.source or name not in CHAIN]
+    sections = [
+        name for name in keys.sections() if name not in (["sources"] if case.source else CHAIN)
+    ]
     found = list(sections)
     for table in (*sections, *named, *(f"limits.{table.partition('.')[2]}" for table in named)):
         schema = keys.schema_of(case, table)
         found += [f"{table}.{name}" for name in (schema.model_fields if schema else ())]
+    found += [f"{table}.shut_in" for table in named if table.startswith("units.")]
     return list(dict.fromkeys([*found, *(key for key, _ in leaves(document) if key != "name")]))
 
 

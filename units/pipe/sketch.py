@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...properties.errors import PropertyError
-from ..numerics.expressions import number
 from ..stream import Stream, guess
 from .inline_devices import InlineDevice
 from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
@@ -19,7 +18,6 @@ from .span_flow import HEAT_CAPACITY, SpanFlow, flows_of
 _STEPS = 10  # along the whole duct
 _LEAST_RATIO = 0.6  # of the pressure after a step to that before it
 _LIKE_FORCE = 0.03  # of the pressure, over a step
-_CREEP = 1e-4  # m/s: the friction factor times a speed below which a stream all but stands
 _LARGE_HEAT = 1e4  # J/kg. A step that passes more might overshoot the outside temperature.
 
 
@@ -113,23 +111,14 @@ class Sketch:
             p[i] = self._back(p[i + 1], step.length * force, h[i])
 
     def responses(self) -> tuple[float, float]:
-        """The slopes of the inlet's pressure against the outlet's, and against the flow's size.
-
-        Friction is taken as quadratic, though with some slope left at rest.
-        """
+        """The slopes of the inlet's pressure against the outlet's, and against the flow's size."""
         by_pressure, by_flow = 1.0, 0.0
-        flow = abs(self._flow)
-        for step, p, h in reversed(
-            list(zip(self._steps, self.pressures[1:], self.enthalpies[1:], strict=True))
-        ):
-            if step.jump:
-                continue
-            c, (force, _, rows) = step.flow.conditions, step.flow.slopes(p, h, step.warmth, 0.0)
-            density, compression = rows[1][:2]
-            weight = c.gravity_work * step.tilt
-            gain = 1 / max(1 + step.length * compression * (weight - force / density), 0.5)
-            at_rest = c.length * _CREEP * number(self._duct.flux(1.0, step.flow.span.section))
-            own = max(-2 * force / flow if flow else 0.0, at_rest / c.diameter)
+        ends = zip(self._steps, self.pressures[1:], self.enthalpies[1:], strict=True)
+        for step, p, h in reversed([each for each in ends if not each[0].jump]):
+            friction, _, rows = step.flow.slopes(p, h, step.warmth, 0.0)
+            (density, compression, *_), work = rows[1], step.flow.conditions.gravity_work
+            stiffening = step.length * compression * (work * step.tilt - friction / density)
+            gain, own = 1 / max(1 + stiffening, 0.5), -2 * friction / (abs(self._flow) or 1.0)
             by_pressure, by_flow = gain * by_pressure, gain * (by_flow + step.length * own)
         return by_pressure, by_flow
 

@@ -156,7 +156,7 @@ class TankReservoirData(ReservoirData):
         return free + value(self._dissolved(pressure, moles, purity)), free, enthalpy
 
     def capacity(self, pressure: float, fluid: Fluid | None = None) -> float:
-        """The stored mass that brings the reservoir to a pressure: of its last contents, or `fluid`."""
+        """The stored mass that brings it to a pressure: of its last contents, or of `fluid`."""
         with located("in the reservoir"):
             return self._contents(pressure, fluid or self.fluid.at(self.time.last()).fluid)[0]
 
