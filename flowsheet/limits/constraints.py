@@ -146,9 +146,10 @@ def _least(
     limit, everywhere = limit_named(name), [p for _, p in found]
     if limit.measure.boiling in ("superheat", "subcooling"):
         found = [(x, p) for x, p in found if p.pressure.value < p.fluid.fluid_model.cricondenbar]
+    unit = None
     if found:
         number, probe = min(found, key=lambda pair: limit.sense * pair[0])
-        place = probe.place()
+        place, unit = probe.place(), probe.unit.name
     elif not everywhere:
         number, place = bound, "nowhere: no well flows"
     else:
@@ -169,6 +170,7 @@ def _least(
         "satisfied": is_met,
         "applies": bool(found),
         "place": place,
+        "unit": unit,
         "time": float(sheet.dates[t]),
     }
 
