@@ -10,6 +10,8 @@ import numpy as np
 from ...flowsheet.errors import CaseError
 from . import canvas as c
 from .canvas import GREY, INK, RED, Figure, canvas, colour, level, literal, panels
+from .connections import links
+from .network_tables import MOLE_PERCENT
 from .reading import (
     END_OF_SEARCH,
     Solved,
@@ -55,6 +57,8 @@ def energy_figure(result: Any, units: str = "metric") -> Figure:
     axes.bar_label(bars, labels, padding=5, size=9)
     for name, stages in () if solved.has_life else trains(solved.data).items():
         ends, row = np.cumsum([stage["work"] for stage in stages]), list(parts).index(name)
+        if solved.is_network and ends[-1]:  # a stage's work is per kilogram of its own train's rate
+            ends *= parts[name] / ends[-1]
         axes.vlines(scale(ends[:-1]), row - 0.31, row + 0.31, color="white", linewidth=1)
     axes.set_xlim(0, 1.17 * scale(max(parts.values())) or 1)
     axes.set_ylim(len(parts) - 0.4, -0.6)
@@ -91,7 +95,9 @@ def _histories(solved: Solved, system: UnitSystem) -> Iterator[_History]:
             for name, over in by_well.items()
         }
         yield _History(f"{words(stream).capitalize()} {key}", getattr(system, key), series)
-    if not by_well:
+    if solved.is_network:
+        yield from _network_histories(solved, system)
+    elif not by_well:
         for key in ("pressure", "temperature"):
             outlets = [[*surface(point).values()][-1][key] for point in points]
             yield _History(f"Outlet {key}", getattr(system, key), {"": outlets})
@@ -102,6 +108,27 @@ def _histories(solved: Solved, system: UnitSystem) -> Iterator[_History]:
         for part in energies(points[0])
     }
     yield _History("Specific energy", system.specific_energy, series, by_well=False)
+
+
+def _network_histories(solved: Solved, system: UnitSystem) -> Iterator[_History]:
+    units = list(zip(*(links(solved, point) for point in solved.points), strict=True))
+    for kind in ("source", "sink"):
+        own = {over[0].name: over for over in units if over[0].kind == kind}
+        rates: _Series = {name: [link.rate for link in over] for name, over in own.items()}
+        if len(own) > 1 or kind == "sink":
+            yield _History(f"{kind.capitalize()} rate", system.mass_flow, rates, by_well=False)
+        pressures: _Series = {
+            name: [(link.leaving or {}).get("pressure") for link in over]
+            for name, over in own.items()
+        }
+        yield _History(f"{kind.capitalize()} pressure", system.pressure, pressures, by_well=False)
+    if solved.is_blend:
+        purities: _Series = {
+            over[0].name: [link.composition["CO2"] if link.rate else None for link in over]
+            for over in units
+            if over[0].kind in ("well", "sink")
+        }
+        yield _History("Purity delivered", MOLE_PERCENT, purities, by_well=False)
 
 
 def _time_panels(

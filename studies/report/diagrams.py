@@ -6,29 +6,38 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
+from ...flowsheet.errors import CaseError
+from ...properties.fluid import Fluid
 from ...properties.water.brine import ice_temperature
 from ...properties.water.hydrate import hydrate_temperature
 from . import paths
 from .canvas import GREY, INK, Figure, canvas, colour, literal, logarithmic, panels, well_style
+from .connections import Link, junctions, links, streams_of_blend
+from .labels import label_points
 from .paths import PathPoint
-from .reading import Solved, surface, wells, words, year
+from .reading import Solved, steps, surface, wells, words, year
 from .scales import UnitSystem, unit_system
+from .stream import is_mixture
 
 _HYDRATE, _ICE = "#8e5bb5", "#7aa6d6"
 
 _MOST_NUMBERED, _MOST_STREAMS = 4, 48  # wells, and streams along the path
-_NEAR = 11.0  # points, within which streams share a label
+_MOST_JUNCTIONS, _MOST_COMPOSITIONS = 24, 8
 
 
 def ph_figure(result: Any, units: str = "metric", period: int | None = None) -> Figure:
     """Pressure against enthalpy. Of a life it shows the first and last of `periods`, or one."""
-    return _Diagram(Solved(result), unit_system(units), "enthalpy").drawn(period)
+    if (solved := Solved(result)).is_blend:
+        raise CaseError("the streams of a blend have no common p-h diagram: use pt_figure")
+    return _Diagram(solved, unit_system(units), "enthalpy").drawn(period)
 
 
 def pt_figure(result: Any, units: str = "metric", period: int | None = None) -> Figure:
-    """Pressure against temperature. Of a life it shows the first and last of `periods`, or one."""
+    """Pressure against temperature. Of a life it shows the first and last of `periods`, or one.
+
+    Of a blend it shows each composition with its own phase boundary, and only one period.
+    """
     return _Diagram(Solved(result), unit_system(units), "temperature").drawn(period)
 
 
@@ -45,6 +54,8 @@ class _Diagram:
 
     def drawn(self, period: int | None) -> Figure:
         points = self.solved.flowing_ends() if period is None else [self.solved.point(period)]
+        if self.solved.is_blend:
+            return self.blend(points[0])
         nodes = [node for i, point in enumerate(points) for node in self.path(point, i > 0)]
         bubble, dew = paths.phase_boundary(self.fluid, self.across == "enthalpy")
         pressures = self.frame(nodes, bubble, dew)
@@ -62,17 +73,52 @@ class _Diagram:
         style = (
             {"linewidth": 1.3, "dashes": (4, 2), "zorder": 1.9} if is_later else {"linewidth": 1.9}
         )
-        nodes = paths.surface_path(self.fluid, point) if point["mass_flow"] else []
-        if len(nodes) > 1:
-            self.axes.plot(*self.xy(nodes), color=colour(0), label=f"Surface{when}", **style)
-        manifold = paths.node([*surface(point).values()][-1])
+        if self.solved.is_network:
+            units = links(self.solved, point)
+            inlets = {link.name: paths.node(link.entering) for link in units if link.entering}
+            lines = _lines(self.fluid, point, [link for link in units if link.kind != "well"])
+            manifold = next(iter(inlets.values()))
+        else:
+            inlets, manifold = {}, paths.node([*surface(point).values()][-1])
+            lines = [paths.surface_path(self.fluid, point)] if point["mass_flow"] else []
+        nodes = [node for line in lines for node in line]
+        for line in (line for line in lines if len(line) > 1):
+            self.axes.plot(*self.xy(line), color=colour(0), label=f"Surface{when}", **style)
         names = [well.name for well in wells(point)]
         for i, well in enumerate(wells(point)):
-            nodes += (path := paths.well_path(self.fluid, manifold, well))
+            nodes += (path := paths.well_path(self.fluid, inlets.get(well.name, manifold), well))
             shade, label = well_style(i, names)
             if path:
                 self.axes.plot(*self.xy(path), color=shade, label=label + when, **style)
         return nodes or [manifold]
+
+    def blend(self, point: Any) -> Figure:
+        """Each composition in a colour of its own, with its own phase boundary."""
+        found = streams_of_blend(links(self.solved, point))
+        nodes: list[PathPoint] = []
+        edges: list[PathPoint] = []
+        dashed: dict[str, Any] = {"linewidth": 0.8, "dashes": (5, 1.5), "zorder": 1.8}
+        for i, (fractions, units) in enumerate(found[:_MOST_COMPOSITIONS]):
+            fluid = Fluid(fractions, self.fluid.model)
+            label = f"{fractions['CO2']:.2%} CO₂: {literal(units[0].name, 18)}"
+            label += f" + {len(units) - 1}" * (len(units) > 1)
+            for line in _lines(fluid, point, units):
+                self.axes.plot(*self.xy(line), color=colour(i), linewidth=1.9, label=label)
+                nodes += line
+            nodes += [paths.node(link.leaving) for link in units if link.leaving]
+            bubble, dew = paths.phase_boundary(fluid, with_enthalpy=False)
+            self.axes.plot(*self.xy(dew + bubble[::-1]), color=colour(i), **dashed)
+            edges += bubble + dew
+        self.axes.plot([], [], color=GREY, label="Phase boundary of each", **dashed)
+        remarks = [year(point).capitalize()] * self.solved.has_life
+        if found[_MOST_COMPOSITIONS:]:
+            remarks.append(f"Drawn are {_MOST_COMPOSITIONS} of the {len(found)} compositions")
+        self.axes.set_title(". ".join(remarks), size=9.5, loc="left")
+        pressures = self.frame(nodes, edges, [])
+        self.solids(pressures)
+        self.dry_ice(pressures)
+        self.number(point, nodes)
+        return self.figure
 
     def frame(self, nodes: list[PathPoint], bubble: list[PathPoint], dew: list[PathPoint]) -> Any:
         """Set the view on the path and the top of the phase boundary. Returns its pressures."""
@@ -97,7 +143,7 @@ class _Diagram:
 
     def boundary(self, bubble: list[PathPoint], dew: list[PathPoint]) -> None:
         outline = self.xy(dew + bubble[::-1])
-        is_line = self.across == "temperature" and not self.solved.is_mixture
+        is_line = self.across == "temperature" and not is_mixture(self.fluid.composition)
         label = "Saturation" if is_line else "Phase boundary"
         self.axes.plot(*outline, color=INK, linewidth=1.1, label=label, zorder=1.8)
         if not is_line:
@@ -115,7 +161,7 @@ class _Diagram:
         """The hydrate model is that of pure CO2 with free water."""
         brines = [salinity for salinity in self.solved.salinities if salinity]
         brines = sorted({*brines[:1], *brines[-1:]})
-        kind = "Hydrate of pure CO₂" if self.solved.is_mixture else "Hydrate"
+        kind = "Hydrate of pure CO₂" if is_mixture(self.fluid.composition) else "Hydrate"
         lines = [(kind, hydrate_temperature, s, _HYDRATE) for s in (0.0, *brines)]
         lines.append(("Ice", ice_temperature, min(self.solved.salinities, default=0.0), _ICE))
         for (name, line, salinity, shade), dashes in zip(
@@ -153,64 +199,45 @@ class _Diagram:
                 )
 
     def number(self, point: Any, nodes: list[PathPoint]) -> None:
-        """Mark the streams, each label on the side that has most room."""
-        streams = [*surface(point).items()][:_MOST_STREAMS] if point["mass_flow"] else []
-        flowing = [well for well in wells(point) if well.mass_flow]
-        streams += [item for well in flowing[:_MOST_NUMBERED] for item in well.streams.items()]
-        marks = [(name, paths.node(stream)) for name, stream in streams]
-        numbers, axes = self.solved.numbers, self.axes
-        x, y = self.xy([node for _, node in marks])
-        axes.plot(x, y, "o", markersize=4, markerfacecolor="white", color=INK, zorder=3)
+        """Mark a path's streams by their numbers, or a network's junctions by their names."""
+        numbers, key = self.solved.numbers, []
+        if self.solved.is_network:
+            meeting = junctions(links(self.solved, point)).values()
+            marks = [(at.name, at.state) for at in meeting if at.state and at.feeders]
+            marks = marks[:_MOST_JUNCTIONS]
+        else:
+            streams = [*surface(point).items()][:_MOST_STREAMS] if point["mass_flow"] else []
+            flowing = [well for well in wells(point) if well.mass_flow][:_MOST_NUMBERED]
+            streams += [item for well in flowing for item in well.streams.items()]
+            marks = [(str(numbers[name]), stream) for name, stream in streams]
+            names = [name for name in numbers if name in dict(streams)]
+            key = [f"{numbers[name]}: {literal(words(name))}" for name in names]
+        x, y = self.xy([paths.node(stream) for _, stream in marks])
+        self.axes.plot(x, y, "o", markersize=4, markerfacecolor="white", color=INK, zorder=3)
 
-        entries = {
-            label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
-        }
-        handles, labels = list(entries.values()), list(entries)
-        names = [name for name in numbers if name in dict(marks)]
-        handles += [Line2D([], [], linestyle="", marker="") for _ in names]
-        labels += [f"{numbers[name]}: {literal(words(name))}" for name in names]
+        found = zip(*self.axes.get_legend_handles_labels(), strict=True)
+        entries = {label: line for line, label in found}
+        entries |= {label: Line2D([], [], linestyle="", marker="") for label in key}
         self.figure.legend(
-            handles,
-            labels,
+            entries.values(),
+            entries,
             loc="outside right upper",
             frameon=False,
             fontsize=8.5,
-            ncols=1 + (len(labels) - 1) // 29,
+            ncols=1 + (len(entries) - 1) // 29,
         )
         self.figure.draw_without_rendering()
+        label_points(self.axes, [label for label, _ in marks], (x, y), self.xy(nodes))
 
-        def in_points(x: Any, y: Any) -> Any:
-            return axes.transData.transform(np.column_stack([x, y])) * 72 / self.figure.dpi
 
-        groups: list[tuple[Any, int, set[int]]] = []
-        for i, at in enumerate(in_points(x, y)):
-            near = [group for group in groups if np.hypot(*(group[0] - at)) < _NEAR]
-            if not near:
-                groups.append((at, i, set()))
-            (near or groups)[-1][2].add(numbers[marks[i][0]])
-        path = in_points(*self.xy(nodes))
-        crowd = np.vstack([path + share * (np.roll(path, 1, 0) - path) for share in (0, 0.5)])
-        angles = np.arange(12) * np.pi / 6
-        low, high = in_points(axes.get_xlim(), axes.get_ylim())
-        for at, i, members in groups:
-            text = ", ".join(map(str, sorted(members)))
-            reach = np.array([8 + 2.6 * len(text), 11])
-            offsets = np.column_stack([np.cos(angles), np.sin(angles)]) * reach
-            room = [np.hypot(*((crowd - at - offset) / reach).T).min() for offset in offsets]
-            is_inside = ((at + offsets - reach / 2 > low) & (at + offsets + reach / 2 < high)).all(
-                1
-            )
-            offset = offsets[np.argmax(room + 100 * is_inside)]
-            crowd = np.vstack([crowd, at + offset + np.outer([-0.5, 0, 0.5], [reach[0], 0])])
-            axes.annotate(
-                text,
-                (x[i], y[i]),
-                offset,
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                size=9,
-                weight="bold",
-                color=INK,
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
-            ).set_in_layout(False)
+def _lines(fluid: Any, point: Any, units: list[Link]) -> list[list[PathPoint]]:
+    """One for each of these units of a network. Mixing lies between them, and is not drawn."""
+    above = {step.name: step for step in steps(point)}
+    below = {well.name: well for well in wells(point)}
+    return [
+        paths.unit_path(fluid, link, above[link.name])
+        if link.name in above
+        else paths.well_path(fluid, paths.node(link.entering), below[link.name])
+        for link in units
+        if link.entering
+    ]

@@ -52,7 +52,13 @@ def optimum_parts(solved: Solved, system: UnitSystem) -> Parts:
         return
     if binding := solved.data["binding"]:
         rows = [_binding(solved, entry, system) for entry in binding]
-        yield "What binds", Table(["Name", "Kind", "Bound", "Price"], rows)
+        headers = ["Name", "Kind", "Bound", "Price"]
+        units = {limit["name"]: limit.get("unit") for limit in solved.data["limits"]}
+        places = [units.get(entry["name"]) or "" for entry in binding]
+        if solved.is_network and any(places):
+            headers.insert(1, "At")
+            rows = [[name, at, *rest] for (name, *rest), at in zip(rows, places, strict=True)]
+        yield "What binds", Table(headers, rows)
         yield "", Note("A price is the slope at the optimum, and holds for small changes.")
     else:
         yield "What binds", "No limit or bound holds the optimum back."

@@ -19,6 +19,7 @@ from .scales import rounded
 
 MOST_ROWS = 2000
 _SCROLLED_ROWS = 45
+_WIDEST_FIGURE, _LEAST_PIXELS = 13.5, 80  # in inches, and to an inch: a wider figure scrolls
 # A second guard, behind the escaping: the browser runs no script and fetches nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -36,6 +37,7 @@ nav a { color: #0b5c94; margin-right: 12px; text-decoration: none; display: inli
 .verdict.bad { background: #fdecea; border-color: #b3261e }
 .verdict.warning { font-size: 15px; font-weight: 400; background: #fff6e0; border-color: #c98a00 }
 .table { overflow: auto; margin: 12px 0 }
+.wide { overflow-x: auto }
 .long { max-height: 80vh }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { padding: 4px 10px; text-align: left; border-bottom: 1px solid #e3e7eb;
@@ -48,6 +50,7 @@ img { display: block; max-width: 100%; height: auto; margin: 12px 0; break-insid
 pre { font-size: 13px; background: #f6f7f9; padding: 12px; white-space: pre-wrap }
 summary { cursor: pointer; color: #0b5c94 }
 @media print { nav { display: none } .table { max-height: none; overflow: visible }
+  .wide div { min-width: 0 !important }
   body { max-width: none; padding: 0; print-color-adjust: exact } tr { break-inside: avoid } }
 """
 
@@ -95,7 +98,11 @@ def _rendered(part: Any, title: str) -> Iterator[str]:
         # As an image, an SVG can run nothing, and its ids cannot clash with another's.
         encoded = base64.b64encode(_svg(part).encode()).decode()
         description = _safe(part.get_label() or title)
-        yield f'<img alt="{description}" src="data:image/svg+xml;base64,{encoded}">'
+        image = f'<img alt="{description}" src="data:image/svg+xml;base64,{encoded}">'
+        if (inches := part.get_figwidth()) > _WIDEST_FIGURE:
+            width = f"min-width: {inches * _LEAST_PIXELS:.0f}px"
+            image = f'<div class="wide"><div style="{width}">{image}</div></div>'
+        yield image
     elif hasattr(part, "itertuples"):
         yield from _table(_frame_table(part.head(MOST_ROWS)))
         if len(part) > MOST_ROWS:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...properties.errors import PropertyError
 from ...properties.solid import freezing_temperature
-from .reading import Point, Well, steps
+from .connections import Link
+from .reading import Point, Step, Well, steps
 
 _TRIPLE_PRESSURE = 5.1795e5
 _STEPS = 12  # across a unit that has no profile of its own
@@ -75,15 +76,25 @@ def surface_path(fluid: Any, point: Point) -> list[PathPoint]:
     source, *units = steps(point)
     path = [node(source.outlet)]
     for step in units:
-        if step.profile:
-            path += _along(fluid, step.profile)
-            continue
         # The last cooler of the chain's [compression] is a step of its own.
         stages = step.stages[:-1] if "streams" in point else step.stages
-        inner = list(_stages(fluid, path[-1], stages))
-        for inlet, outlet in pairwise([path[-1], *inner, node(step.outlet)]):
-            path += _across(fluid, inlet, outlet)
+        path += _through(fluid, path[-1], step._replace(stages=stages))
     return path
+
+
+def unit_path(fluid: Any, link: Link, step: Step) -> list[PathPoint]:
+    """Through one unit of a network, if it carries a stream."""
+    if not (link.rate and link.entering and link.start and link.end):
+        return []
+    inlet = node(link.entering)
+    return [inlet] * (not step.profile) + _through(fluid, inlet, step)
+
+
+def _through(fluid: Any, inlet: PathPoint, step: Step) -> list[PathPoint]:
+    if step.profile:
+        return _along(fluid, step.profile)
+    corners = [inlet, *_stages(fluid, inlet, step.stages), node(step.outlet)]
+    return [found for ends in pairwise(corners) for found in _across(fluid, *ends)]
 
 
 def well_path(fluid: Any, manifold: PathPoint, well: Well) -> list[PathPoint]:

@@ -19,6 +19,7 @@ from .canvas import (
     panels,
     well_style,
 )
+from .connections import links
 from .reading import Point, Solved, pipelines, wells, year
 from .scales import PLAIN, Scale, UnitSystem, unit_system
 
@@ -47,10 +48,15 @@ class _Curve(NamedTuple):
     style: dict[str, Any]
 
 
+def pipeline_names(solved: Solved) -> list[str]:
+    """Those that are in service at some time."""
+    return list(dict.fromkeys(name for point in solved.points for name in pipelines(point)))
+
+
 def pipeline_figure(result: Any, units: str = "metric", pipeline: str | None = None) -> Figure:
     """The state along the first pipeline, or the one named, at up to five times of a life."""
     solved, system = Solved(result), unit_system(units)
-    if not (names := list(pipelines(solved.data))):
+    if not (names := pipeline_names(solved)):
         raise CaseError("the case has no [pipeline] to draw")
     if (line := pipeline or names[0]) not in names:
         raise CaseError(f'there is no pipeline "{line}"; {nearest(line, names)}')
@@ -61,6 +67,14 @@ def pipeline_figure(result: Any, units: str = "metric", pipeline: str | None = N
     across = 2 if len(columns) == 4 else 3
     drawn = canvas("The state along the pipeline", 10, 5.2)
     grid = panels(drawn, len(columns), across)
+    distance = "Distance"
+    if solved.is_network:
+        over = [each for at in solved.points for each in links(solved, at) if each.name == line]
+        start, end = (over[0].start, over[0].end)[:: -1 if over[0].is_reversed else 1]
+        distance = f"Distance from {start} to {end}"
+        if any(link.is_reversed for link in over):
+            text = f"Where its velocity is negative, the stream flows from {end} to {start}"
+            drawn.suptitle(text, size=9.5)
     for axes, (key, (name, scale)) in zip(grid, columns.items(), strict=True):
         for profile, style in _drawn(curves, key):
             axes.plot(
@@ -69,7 +83,7 @@ def pipeline_figure(result: Any, units: str = "metric", pipeline: str | None = N
         if key == "temperature" and (outside := _outside(curves)):
             x, y = system.distance(_array(outside, "distance")), _array(outside, _OUTSIDE)
             axes.plot(x, scale(y), **_OUTSIDE_STYLE)
-        axes.set(xlabel=system.distance.label("Distance"), ylabel=scale.label(name))
+        axes.set(xlabel=system.distance.label(distance), ylabel=scale.label(name))
         axes.margins(x=0)
         _finish(solved, axes, "y", "pipeline", key, scale, [line])
     legend_below(drawn, grid)
@@ -187,13 +201,18 @@ def _finish(
     if key == "vapor_fraction":
         axes.set(**{f"{side}lim": (-0.03, 1.03)})
     low, high = getattr(axes, f"get_{side}lim")()
+    signs = [1]
+    if (duct, key) == ("pipeline", "velocity") and axes.dataLim.y0 < -1e-6:  # it holds either way
+        signs = [-1, 1] if axes.dataLim.y1 > 1e-6 else [-1]
     for limit in solved.data["limits"]:
         *owner, kind = limit["name"].split(".")  # a unit may have limits of its own
         if _LIMITS[duct].get(kind) == key and set(owner) <= set(drawn):
-            bound, reach = scale(limit["bound"]), 2 * (high - low)
-            if low - reach < bound < high + reach or not limit["satisfied"]:
-                draw = axes.axhline if side == "y" else axes.axvline
-                draw(
-                    bound, color=RED, linestyle=":", linewidth=1.3, label=literal(limit["name"], 50)
-                )
-                axes.autoscale(axis=side)
+            reach, label = 2 * (high - low), literal(limit["name"], 50)
+            is_broken_here = not limit["satisfied"] and (
+                not solved.is_network or limit.get("unit") in drawn
+            )
+            for bound in (sign * scale(limit["bound"]) for sign in signs):
+                if low - reach < bound < high + reach or is_broken_here:
+                    draw = axes.axhline if side == "y" else axes.axvline
+                    draw(bound, color=RED, linestyle=":", linewidth=1.3, label=label)
+                    axes.autoscale(axis=side)

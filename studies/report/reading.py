@@ -1,6 +1,6 @@
 """The one view of a result: tables, sentences and figures learn its shape only from here.
 
-A point is a steady result, or one of a life's periods.
+A point is a steady result, or one of a life's periods. connections.py adds a network's junctions.
 """
 
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.case.case import Case, compositions, is_blend, network_of
 from ...flowsheet.case.files import load_case
 from ...flowsheet.errors import CaseError
 from ...flowsheet.results.base import FORMAT_VERSION
@@ -35,7 +35,7 @@ class Well(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One unit of the path at one time. `stream` names its `outlet`, and `kind` is its type."""
+    """A unit at the surface. `stream` names its `outlet`, which is empty when out of service."""
 
     name: str
     stream: str
@@ -62,6 +62,8 @@ class Solved:
         self.case: Case = getattr(result, "case", None) or load_case(data["case"])
         self.points: list[Point] = data.get("periods") or [data]
         self.has_life = "periods" in data
+        self.is_network = not network_of(self.case).is_path  # so its units are not one series
+        self.is_blend = is_blend(self.case)
         self.at_start = " at the start" * self.has_life
 
     @property
@@ -70,9 +72,13 @@ class Solved:
 
     @cached_property
     def fluid(self) -> Any:
+        """In a blend it is all sources mixed, which may flow in no unit."""
         from ...properties.fluid import Fluid
 
-        return Fluid(self.case.fluid.composition, self.case.fluid.model)
+        if self.is_blend:
+            return Fluid(self.data["fluid"]["composition"], self.data["fluid"]["model"])
+        source = network_of(self.case).sources[0].name
+        return Fluid(compositions(self.case)[source], self.case.fluid.model)
 
     @cached_property
     def fluid_entry(self) -> Point:
@@ -92,16 +98,13 @@ class Solved:
 
     @property
     def given_rate(self) -> float | None:
-        return network_of(self.case).metered["mass_flow"]
+        network = network_of(self.case)
+        is_given = network.has_rate and all(node["mass_flow"] for node in network.meters)
+        return network.given_rate(0.0) if is_given else None
 
     @cached_property
     def salinities(self) -> list[float]:
         return sorted({node["salinity"] for node in network_of(self.case).reservoirs})
-
-    @cached_property
-    def is_mixture(self) -> bool:
-        """A trace of water leaves the states those of pure CO2."""
-        return bool(set(self.fluid.composition) - {"CO2", "H2O"})
 
     def point(self, period: int) -> Point:
         if not -len(self.points) <= period < len(self.points):
@@ -119,7 +122,7 @@ class Solved:
 
 
 def steps(point: Point) -> list[Step]:
-    """The units of the path, in the order of the flow."""
+    """The units at the surface. Only those of a path are in the order of the flow."""
     if "streams" in point:
         return list(_steps_of_sections(point))
     return [
@@ -128,7 +131,7 @@ def steps(point: Point) -> list[Step]:
             f"{name} outlet",
             unit["type"],
             name,
-            unit["outlet"],
+            unit["outlet"] or {},
             unit.get("power"),
             unit.get("stages", []),
             unit.get("pressure_drop"),
@@ -257,6 +260,11 @@ def windows(envelope: Point) -> list[dict[str, Any]]:
         for point in envelope["points"]
         for window in point["windows"] or [{}]
     ]
+
+
+def is_at_bound(limit: Point) -> bool:
+    """Whether its margin is no more than what the solver leaves on a limit that binds."""
+    return abs(limit["margin"]) < (1e-6 * abs(limit["bound"]) or 1e-4)
 
 
 def is_share(case: Case, key: str) -> bool:

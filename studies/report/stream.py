@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
+from ...flowsheet.case.case import compositions
 from .parts import Note, Parts, tabulated
 from .reading import Point, Solved, words, year
 from .scales import Scale, UnitSystem
 
-_PPMV = Scale("ppmv", 1e-6, 0)
+PPMV = Scale("ppmv", 1e-6, 0)
 
 
 def composition_text(fractions: Mapping[str, float]) -> str:
@@ -16,11 +17,22 @@ def composition_text(fractions: Mapping[str, float]) -> str:
     )
 
 
-def fluid_lines(fluid: Point, system: UnitSystem) -> Iterator[str]:
-    yield f"Stream, by mole: {composition_text(fluid['composition'])}; model {fluid['model']}"
+def is_mixture(fractions: Mapping[str, float]) -> bool:
+    """A trace of water leaves the states those of pure CO2."""
+    return bool(set(fractions) - {"CO2", "H2O"})
+
+
+def fluid_lines(solved: Solved, system: UnitSystem) -> Iterator[str]:
+    if solved.is_blend and "fluid" not in solved.data:  # an envelope
+        for name, fractions in compositions(solved.case).items():
+            yield f"Source {name}, by mole: {composition_text(fractions)}"
+        return
+    fluid = solved.fluid_entry
+    title = "All sources together" if solved.is_blend else "Stream"
+    yield f"{title}, by mole: {composition_text(fluid['composition'])}; model {fluid['model']}"
     if fluid["estimated_pairs"]:
         yield f"Estimated by a combining rule: {', '.join(fluid['estimated_pairs'])}"
-    if set(fluid["composition"]) - {"CO2", "H2O"}:
+    if is_mixture(fluid["composition"]) and not solved.is_blend:
         top, warmest, degrees = fluid["cricondenbar"], fluid["cricondentherm"], system.temperature
         yield (
             f"Two phases exist up to {system.pressure.text(top['pressure'])} (at "
@@ -38,13 +50,17 @@ def water_parts(solved: Solved, system: UnitSystem) -> Parts:
     table = tabulated(
         water["parts"],
         ("Part", None, lambda part: words(part["part"])),
-        ("Holds", _PPMV, "saturation"),
-        ("Margin", _PPMV, "margin"),
+        ("Has", PPMV, lambda part: part["content"] if solved.is_blend else None),
+        ("Holds", PPMV, "saturation"),
+        ("Margin", PPMV, "margin"),
         ("Then forms", None, "free_water"),
         ("Worst", None, place),
     )
     wet = [i for i, part in enumerate(water["parts"]) if part["margin"] < 0]
-    content, beyond = _PPMV.text(water["content"], 4), ", ".join(water["extrapolated"])
-    yield f"Margin to free water, with {content}", table._replace(flagged=wet)
+    content, beyond = PPMV.text(water["content"], 4), ", ".join(water["extrapolated"])
+    yield (
+        "Margin to free water" + f", with {content}" * (not solved.is_blend),
+        table._replace(flagged=wet),
+    )
     extrapolated = f" At the worst place it is extrapolated: {beyond}." if beyond else ""
     yield "", Note(water["note"] + extrapolated)

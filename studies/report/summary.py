@@ -3,8 +3,10 @@
 from typing import Any
 
 from . import fittings, optimum, stream, tables
+from .connections import tightest_point
+from .network_tables import network_history, network_tables
 from .parts import Parts, Verdict, warning_parts
-from .reading import Solved, rotors
+from .reading import Solved, rotors, year
 from .scales import METRIC, UnitSystem
 
 
@@ -13,9 +15,11 @@ def result_summary(result: Any) -> Parts:
     data, fluid, when, system = solved.data, solved.fluid_entry, solved.at_start, _system(solved)
     yield "", _heading(solved)
     if list(fluid["composition"]) != ["CO2"] or fluid["model"] != "span-wagner":
-        yield "", "\n".join(stream.fluid_lines(fluid, system))
+        yield "", "\n".join(stream.fluid_lines(solved, system))
     yield "", "\n".join(optimum.outcome_lines(solved, system))
     yield from optimum.optimum_parts(solved, system)
+    if solved.is_network:
+        yield from network_tables(solved, solved.points[0], system, when)
     yield f"Streams{when}", tables.stream_table(solved, data, system, brief=True)
     yield f"Wells{when}", tables.well_table(data, METRIC)
     yield f"Reservoirs{when}", tables.reservoir_table(data, system)
@@ -26,15 +30,20 @@ def result_summary(result: Any) -> Parts:
     yield from stream.water_parts(solved, system)
     yield f"Rotors{when}", tables.rotor_table(rotors(data), system)
     yield "Life", tables.life_table(solved, system)
+    yield from network_history(solved, system)
     yield from tables.hub_histories(solved.points, system)
     yield "Levelised cost", tables.cost_table(data)
     yield from _limits(solved)
 
 
 def check_summary(result: Any) -> Parts:
-    """Only the limits, and a last line that says whether they are met."""
+    """The limits, after a network's connections, and a last line that says if they are met."""
     solved = Solved(result)
     yield "", _heading(solved)
+    if solved.is_network:
+        point = tightest_point(solved) or solved.points[0]
+        when = f" in {year(point)}" * solved.has_life
+        yield from network_tables(solved, point, _system(solved), when)
     yield from _limits(solved)
     if solved.violated:
         yield "", f"Violated: {', '.join(solved.violated)}."

@@ -22,7 +22,7 @@ def rate_lines(solved: Solved, system: UnitSystem) -> Iterator[str]:
     data, life = solved.data, solved.data.get("life")
     flow = life["mean_mass_flow"] if life else data["mass_flow"]
     others = [Scale("Mt/yr", 1e9 / YEAR)]
-    if system.name == "field":
+    if system.name == "field" and not (life and solved.is_blend):  # whose molar mass varies
         others.insert(0, Scale("MMscf/d", 1e6 * _SCF_MOLES * solved.fluid.molar_mass / 86400))
     also = f"({', '.join(unit.text(flow, 3) for unit in others)})"
     if life:
@@ -67,7 +67,7 @@ def limit_table(solved: Solved, system: UnitSystem) -> Table:
                 if limit["satisfied"]
                 else limit["margin"]
             )
-            binds = abs(limit["margin"]) < (1e-6 * abs(limit["bound"]) or 1e-4)
+            binds = reading.is_at_bound(limit)
             measured = [
                 scale.text(limit["bound" if binds else "value"], system.digits),
                 step.text(margin, 4 if step(abs(margin)) > 99 else system.digits - 1),
@@ -82,6 +82,7 @@ def limit_table(solved: Solved, system: UnitSystem) -> Table:
 def stream_table(solved: Solved, point: Point, system: UnitSystem, brief: bool = False) -> Table:
     """`brief` leaves out what goes with the drawing and the diagrams, and a hub's wells."""
     shown = reading.streams(point) if brief else reading.surface(point)
+    shown = {} if solved.is_network else shown  # which has tables of its units and junctions
     rows = [{"name": name, **stream} for name, stream in shown.items()]
     for well in [] if brief else wells(point):
         rows += [{"name": name, "well": well.name, **each} for name, each in well.streams.items()]
@@ -96,7 +97,7 @@ def stream_table(solved: Solved, point: Point, system: UnitSystem, brief: bool =
         ("Rate", system.mass_flow, "mass_flow"),
         ("Phase", None, reading.phase),
     ]
-    left_out = ("No.", "Enthalpy", "Rate") if brief else ()
+    left_out = ("No.", "Enthalpy", "Rate") if brief else ("No.",) * solved.is_network
     return tabulated(rows, *(column for column in columns if column[0] not in left_out))
 
 
