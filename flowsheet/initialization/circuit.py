@@ -4,6 +4,7 @@ Newton's method on those laws finds the flows and the junctions' pressures, as i
 Pilati's gradient method. Between its steps, the streams are taken through the units along the flow.
 """
 
+import math
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from ..nodes.base import Role
 from ..solver.newton import lu
 from ..zones import distinct
 from .marching import first_pressure
-from .needs import TOLERANCES, Need, open_only, starting_needs, too_low
+from .needs import DOUBT, TOLERANCES, Need, open_only, starting_needs, too_low
 from .streams import Law, Streams
 
 _MOST_ROUNDS = {Pass.ROUGH: 30, Pass.EXACT: 50}
@@ -38,44 +39,63 @@ class _Row(NamedTuple):
 
 def balance(sheet: Flowsheet, t: float, how: Pass) -> NoSolution | None:
     """Guess all variables at one time. Returns a Root's `near_failure`. Raises NoSolution."""
-    return _Circuit(sheet, t, how).settle()
+    circuit = _Circuit(sheet, t)
+    is_settled = circuit.settles()
+    if how is Pass.EXACT:
+        circuit.sharpen()
+        is_settled = circuit.settles()
+    return circuit.finish(is_settled)
 
 
 class _Circuit:
-    def __init__(self, sheet: Flowsheet, t: float, how: Pass) -> None:
-        self._sheet, self._t, self._how = sheet, t, how
+    """Its passes are rough at first."""
+
+    def __init__(self, sheet: Flowsheet, t: float) -> None:
+        self._sheet, self._t = sheet, t
         self._inlet, self._outlet = sheet.network.topology.inlet, sheet.network.topology.outlet
-        self._wells = {well.unit.name: well for well in starting_needs(sheet, t, how)}
+        self._wells = {well.unit.name: well for well in starting_needs(sheet, t, Pass.ROUGH)}
         self._dead: dict[str, Need] = {}
         self._revived: set[str] = set()
         open_only(sheet, t, list(self._wells.values()))
         sheet.update_rest(t)
         sheet.check_ways_out(t)
-        self._streams = streams = Streams(sheet, t, how, self._wells)
+        self._streams = streams = Streams(sheet, t, self._wells)
         self._flows, self._pressures, self._laws = streams.flows, streams.pressures, streams.laws
         self._per_share = 0.0
-
-    def settle(self) -> NoSolution | None:
         self._start()
-        damping, last, falls = 1.0, {}, 0  # type: ignore[var-annotated]
+
+    @property
+    def _how(self) -> Pass:
+        return self._streams.how
+
+    def settles(self) -> bool:
+        """Steps are damped while they swing to and fro. Raises NoSolution."""
+        damping, last, falls = 1.0, dict[Any, float](), 0
         for _ in range(_MOST_ROUNDS[self._how]):
             self._streams.propagate()
             steps = self._steps()
             if self._close_or_revive(steps):
                 steps, damping, last = self._steps(), 1.0, {}
             elif self._is_settled(steps):
-                return self._finish()
+                return True
             relative = {key: step / self._size(key) for key, step in steps.items()}
-            swings = sum(step * last.get(key, 0.0) for key, step in relative.items()) < (
-                -0.5 * sum(step * step for step in last.values())
-            )
+            along = sum(step * last.get(key, 0.0) for key, step in relative.items())
+            swings = along < -0.5 * sum(step * step for step in last.values())
             damping, last = damping / 2 if swings else min(1.3 * damping, 1.0), relative
             falls = falls + 1 if self._move(steps, damping) else 0
             if falls == _COLLAPSE:
                 break
         self._streams.propagate()
-        self._streams.write()
-        return None
+        return False
+
+    def sharpen(self) -> None:
+        """Go on with exact passes, which also judge the dead wells that a sketch left in doubt."""
+        self._streams.how, self._revived = Pass.EXACT, set()
+        for well in (*self._wells.values(), *self._dead.values()):
+            well.how, well.tried = Pass.EXACT, None
+        self._revive(1 - DOUBT)
+        for well in self._wells.values():
+            well.easiest = math.inf, 0.0
 
     def _start(self) -> None:
         """From an earlier guess, or else from laws that need no properties."""
@@ -239,13 +259,18 @@ class _Circuit:
             is_losing = steps[name] < -(0.1 if well.unit.has_free_rate else 0.9) * well.rate
             if well.is_dying and (is_losing or is_in_doubt):
                 changed |= self._close(well)
-        for name, well in list(self._dead.items()) if is_settled and not changed else ():
-            need, rate = well.easiest
-            if name not in self._revived and well.goal(self._pressures[self._inlet[name]]) > need:
+        return changed or (is_settled and self._revive())
+
+    def _revive(self, share: float = 1.0) -> bool:
+        """Open the dead wells that have this share of their least need, each only once."""
+        before = len(self._revived)
+        for name, well in list(self._dead.items()):
+            (need, rate), supply = well.easiest, self._pressures[self._inlet[name]]
+            if name not in self._revived and well.goal(supply) > share * need:
                 self._revived.add(name)
-                well.rate, well.need, well.tried, changed = rate, need, None, True
+                well.rate, well.need, well.tried = rate, need, None
                 self._set_open(self._dead.pop(name), True)
-        return changed
+        return len(self._revived) > before
 
     def _set_open(self, well: Need, is_open: bool) -> None:
         name = well.unit.name
@@ -265,12 +290,13 @@ class _Circuit:
         self._dead[well.unit.name] = well
         return True
 
-    def _finish(self) -> NoSolution | None:
+    def finish(self, is_settled: bool) -> NoSolution | None:
+        """Where it has not settled, Newton's method may still close the whole model."""
         sheet, t, flows = self._sheet, self._t, self._flows
         ends = [unit for unit in sheet.surface if unit.name not in self._outlet]
         starved = {n: w for n, w in self._dead.items() if w.unit.has_free_rate}
         is_free = any(unit.given_flow(t) is None for unit in sheet.sources)
-        if starved and is_free and not (self._wells or ends):
+        if is_settled and starved and is_free and not (self._wells or ends):
             shorts = {
                 well.unit.node.title: well.easiest[0]
                 - well.goal(self._pressures[self._inlet[name]])
@@ -282,7 +308,7 @@ class _Circuit:
             well.unit.dead[t] = well.easiest
         for unit in sheet.surface:
             unit.flow(t).set_value(flows[unit.name], skip_validation=True)
-        if self._how is Pass.EXACT:
+        if is_settled and self._how is Pass.EXACT:
             sheet.check_flows(t)
             sheet.check_directions(t)
         return next((w.near_failure for w in self._wells.values() if w.near_failure), None)

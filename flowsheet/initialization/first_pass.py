@@ -16,11 +16,10 @@ from ..nodes.well import DEAD_FLUX
 from .allocation import allocate
 from .circuit import balance
 from .marching import arrival, first_target, supply
-from .needs import DOUBTFUL_FLUX
+from .needs import DOUBT, DOUBTFUL_FLUX
 from .start import in_series
 
 _LINE_FLUX, _TYPICAL_RATE = 1000.0, 10.0  # kg/m²/s; kg/s
-_DOUBT = 0.05  # of the need that a sketch gives
 
 
 def first_pass(sheet: Flowsheet, t: float) -> None:
@@ -83,7 +82,7 @@ def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:
     given = Stream(rate, supply.pressure.value, supply.enth_mass.value)
     if well.control == "wellhead_pressure":
         given = given._replace(pressure=well.state("wellhead", t).pressure.value)
-    if (1 - _DOUBT) * need > given.pressure:
+    if (1 - DOUBT) * need > given.pressure:
         return False
     if rate < 10 * (least := DEAD_FLUX * well.flow_area):  # where the need still falls
         rate = least

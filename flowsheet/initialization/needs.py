@@ -11,6 +11,7 @@ from ..nodes.well import DEAD_FLUX
 from .shooting import TOO_LOW, Shots
 
 DOUBTFUL_FLUX = 4 * DEAD_FLUX  # below it, a sketch cannot tell whether a well flows
+DOUBT = 0.05  # of the need that a sketch gives
 _LIKE_SUPPLY = 1e4  # J/kg
 _TYPICAL_FLUX = 2500.0  # kg/m²/s in tubing
 _FLATTEST = 0.01  # of the need, for a doubling of the rate

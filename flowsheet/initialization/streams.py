@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...properties.constants import ZERO_CELSIUS
+from ...properties.coverage import has_glide
 from ...properties.errors import PropertyError
 from ...units.errors import NoSolution
 from ...units.numerics.smooth import TRICKLE, positive_part
@@ -18,6 +20,7 @@ from .needs import Need, fill_reservoirs
 _AT_REST = 1e-9  # kg/s
 _NUDGE = 1e-3  # of a flow or a pressure, for a slope
 _SLIGHT = 1e3  # Pa per kg/s: the resistance of a unit of which nothing is known
+_MOST_CROSSINGS = 10
 _SAME_MIX = {Pass.ROUGH: 0.05, Pass.EXACT: 1e-5}  # in shares: each change moves an envelope
 
 
@@ -39,8 +42,8 @@ class _Arrival(NamedTuple):
 class Streams:
     """`flows` go by the units' names and `pressures` by the junctions' numbers."""
 
-    def __init__(self, sheet: Flowsheet, t: float, how: Pass, wells: dict[str, Need]) -> None:
-        self._sheet, self._t, self._how, self._wells = sheet, t, how, wells
+    def __init__(self, sheet: Flowsheet, t: float, wells: dict[str, Need]) -> None:
+        self._sheet, self._t, self._wells, self.how = sheet, t, wells, Pass.ROUGH
         network = sheet.network
         self._inlet, self._outlet = network.topology.inlet, network.topology.outlet
         self.flows: dict[str, float] = {}
@@ -49,6 +52,7 @@ class Streams:
         self._mixes: dict[int, _Arrival] = {}
         self._shares: dict[Hashable, Any] = {}  # the last found, and the last set
         self._set: dict[Hashable, Any] = {}
+        self._sides: dict[str, tuple[bool, int]] = {}  # of saturation, and how often they changed
         self._failures: list[NoSolution] = []
         self._links = [unit for unit in sheet.surface if network.topology.is_link(unit.name)]
 
@@ -112,9 +116,35 @@ class Streams:
                     awaited[after] -= 1
                     ready += [after] * (not awaited[after])
         self._find_needs()
+        self._check_set_points()
+
+    def _check_set_points(self) -> None:
+        """Raise NoSolution for a set temperature that the pressure keeps taking across boiling."""
+        for unit in self._sheet.surface:
+            for block, set_point in unit.set_points(self._t):
+                pressure, fluid = (
+                    block.properties_out[self._t].pressure.value,
+                    unit.fluid.at(self._t),
+                )
+                if pressure >= fluid.fluid_model.critical_pressure or has_glide(
+                    fluid.fluid.composition
+                ):
+                    continue
+                is_vapor = set_point.value > fluid.dew_temperature.number(pressure)
+                was_vapor, crossings = self._sides.get(block.name, (is_vapor, 0))
+                self._sides[block.name] = is_vapor, crossings + (is_vapor != was_vapor)
+                if crossings == _MOST_CROSSINGS:
+                    boiling = fluid.saturation_pressure.number(set_point.value)
+                    raise NoSolution(
+                        "out of range",
+                        f"The {block.label} would stand on its saturation line, at "
+                        f"{set_point.value - ZERO_CELSIUS:.4g} degC and {boiling / 1e5:.4g} bar: "
+                        "its liquid needs less pressure than that, and its gas more. Change the "
+                        "temperature, or hold the pressure higher with a valve after it.",
+                    )
 
     def _blend(self, place: Hashable, shares: Any, is_final: bool = False) -> None:
-        blending, close = self._sheet.blending, 0 if is_final else _SAME_MIX[self._how]
+        blending, close = self._sheet.blending, 0 if is_final else _SAME_MIX[self.how]
         if place in blending.mixers:
             self._shares[place] = shares
             if np.abs(shares - self._set.get(place, math.inf)).max() > close:
@@ -157,7 +187,7 @@ class Streams:
         """A line is sketched from its end, where no flow is too much for it."""
         t, way = self._t, -1.0 if inlet.flow < 0 else 1.0
         exact = None
-        if self._how is Pass.EXACT:
+        if self.how is Pass.EXACT:
             try:
                 exact = line.march(t, inlet, Pass.TRIAL)
             except NoSolution as failure:
@@ -172,7 +202,7 @@ class Streams:
         return enthalpy
 
     def _across(self, unit: Any, inlet: Stream, pressure: float) -> float:
-        t, how = self._t, self._how.trial
+        t, how = self._t, self.how.trial
         if unit.role is Role.FOLLOWS:
             unit.aim(t, (max if unit.direction > 0 else min)(pressure, inlet.pressure))
         by_inlet, by_flow = float(unit.passes), 0.0
@@ -227,7 +257,7 @@ class Streams:
             self._blend(place, shares, is_final=True)
         for unit in self._links:
             before, after = self._ends(unit)
-            if unit.pipe and self._how is Pass.EXACT:
+            if unit.pipe and self.how is Pass.EXACT:
                 unit.march(t, self._supply(before, unit.flow(t).value), Pass.EXACT)
             elif unit.role is Role.FOLLOWS:
                 unit.aim(t, self.pressures[after])
@@ -241,7 +271,7 @@ class Streams:
             if well := self._wells.get(unit.name):
                 well.write(sheet, supply)
             else:
-                unit.march(t, supply, self._how)
+                unit.march(t, supply, self.how)
         for number, mix in self._mixes.items():
             guess(sheet.junctions[number][t].pressure, self.pressures[number])
             guess(sheet.junctions[number][t].enth_mass, mix.enthalpy)

@@ -280,6 +280,10 @@ class Unit:
         """Its heaters and coolers that have a set temperature."""
         return ()
 
+    def set_points(self, t: float) -> list[tuple[Any, Any]]:
+        """Each block that delivers at a set temperature, with the variable for that."""
+        return [(block, block.outlet_temperature[t]) for block in self.exchangers]
+
     def energies(self, t: float) -> dict[str, Any]:
         """What it takes per mass, by kind: "compressor" or "pump" work, "heater" or "cooling"."""
         return {}

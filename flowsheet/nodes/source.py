@@ -118,6 +118,9 @@ class Source(Unit):
         if self.role is Role.FOLLOWS:
             self.block.check_result(t)
 
+    def set_points(self, t: float) -> list[tuple[Any, Any]]:
+        return [(self.block, self.block.temperature[t])] if self._given == "temperature" else []
+
     def probes(self, kind: str, t: float) -> list[Probe]:
         if kind not in ("source", "stream", "inlet", "outlet", "ports"):
             return []
