@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from ...flowsheet import released
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case, is_given, network_of
+from ...flowsheet.case.case import Case, is_given, network_of, tables_of
+from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.case.sections import CHAIN
-from ...flowsheet.errors import CaseError, nearest
+from ...flowsheet.errors import CaseError, listed, nearest
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.document import NAMED
 from ...flowsheet.inputs.fields import Quantity
@@ -21,6 +22,7 @@ from .feed import feed_of
 INPUT, MEASURED, DEVIATION, LABEL, HOLD_OUT, IGNORED = (
     *("input", "measured", "sd", "label", "hold_out", "ignored"),
 )
+_AMBIGUOUS = "ambiguous"  # the role of "the" rate or source, where there are several
 _POWERLESS = ("source", "cooler", "valve", "sink")
 _STATES = {"pressure": ("pressure", "p"), "temperature": ("temperature", "temp", "t")}
 _RATES = ("rate", "mass_flow", "mass_rate", "flow", "flow_rate", "injection_rate", "q")
@@ -61,10 +63,13 @@ class Column:
 
 
 def quantity_of(key: str, case: Case | None = None) -> Quantity:
-    """Of a case's key, a result's key or the time."""
+    """Of a result's key, the time or, given the `case`, one of its keys."""
     if key.startswith("power."):
         return Quantity(q.POWER, least=0)
-    return keys.quantity(case, key) or _KINDS[re.split("[._]", key)[-1]]
+    kind = re.split("[._]", key)[-1]
+    if kind == "flow" and key.startswith("units."):  # it may run against the way that it is drawn
+        return keys.quantity(case, key) or Quantity(q.MASS_FLOW, least=-1e5, most=1e5)
+    return keys.quantity(case, key) or _KINDS[kind]
 
 
 def _flat(name: str) -> str:
@@ -97,15 +102,47 @@ def _states(key: str, names: list[str], owners: list[str]) -> _Meanings:
         yield f"{key}.{state}", role, [owner + name for owner in owners for name in plain]
 
 
+def _of_the_surface(network: Network) -> _Meanings:
+    """Each named unit's rate and switch, and the state at each source and sink."""
+    for node in (node for node in network.surface if not node.section):
+        plain = {
+            name: [f"{node.name}_{word}" for word in words]
+            for name, words in (_STATES | {"mass_flow": _RATES, "shut_in": ["shut_in"]}).items()
+        }
+        yield f"{node.table}.shut_in", INPUT, plain["shut_in"]
+        if node.type not in ("source", "sink"):
+            yield f"{node.table}.mass_flow", MEASURED, plain["mass_flow"]
+            continue
+        for name in ("mass_flow", "pressure"):
+            yield node.key(name), "", plain[name]
+            if network.is_path:  # the key in full then takes the place of another
+                yield node.key(name), INPUT, []
+        if node.type == "source":
+            yield node.key("temperature"), INPUT, plain["temperature"]
+        else:
+            yield f"{node.table}.inlet.temperature", MEASURED, plain["temperature"]
+
+
+def _of_the_feed(case: Case) -> _Meanings:
+    """The names that say "the rate" or "the source", and not which."""
+    feed, has_several = feed_of(case), network_of(case).of_type("source")[1:]
+    if feed.rate:
+        yield "mass_flow", "", list(_RATES)
+        yield "streams.source.mass_flow", MEASURED, []
+    else:
+        yield "source.mass_flow", _AMBIGUOUS, [*_RATES, "streams.source.mass_flow", "source_rate"]
+    for name, words in _STATES.items():
+        key, role = (f"source.{name}", _AMBIGUOUS) if has_several else (getattr(feed, name), INPUT)
+        yield key, role, [f"source_{word}" for word in words]
+
+
 def _meanings(case: Case) -> _Meanings:
-    """Each key with its role and its plain names. Those with no role have plain names only."""
+    """Each key with its role and its plain names. The case decides for those with no role."""
     network, feed = network_of(case), feed_of(case)
     yield from ((key, INPUT, []) for key in keys.inputs(case))
+    yield from _of_the_surface(network)
     yield "time", INPUT, ["elapsed", "elapsed_time"]
-    yield "mass_flow", "", list(_RATES)
-    yield "streams.source.mass_flow", MEASURED, []
-    yield feed.pressure, INPUT, ["source_p", "source_pressure"]
-    yield feed.temperature, INPUT, ["source_t", "source_temp", "source_temperature"]
+    yield from _of_the_feed(case)
     if len(lines := network.of_type("pipeline")) == 1:
         yield lines[0].key("ambient_temperature"), INPUT, ["ambient_temperature"]
     for node in network.surface:
@@ -142,8 +179,8 @@ class _Names:
         self._exact: dict[str, tuple[str, str]] = {}
         self._plain = {name: ("", role) for name, role in _NOTES.items()}
         for key, role, plain in _meanings(case):
-            # A well's rate is a key of both the case and the result.
-            if role or key.endswith(".mass_flow"):
+            # A rate is a key of both the case and the result.
+            if role or keys.quantity(case, key):
                 self._exact[snake_case(key)] = key, role
             self._plain |= dict.fromkeys(map(_flat, plain), (key, role))
         self._plain = {_flat(name): found for name, found in self._exact.items()} | self._plain
@@ -156,10 +193,14 @@ class _Names:
         for cut in reversed([gap.start() for gap in re.finditer("[_ ]", header)]):
             if (found := self.find(header[:cut])) and found[0] and "shut_in" not in found[0]:
                 unit = header[cut + 1 :].replace("_", "/")
-                with suppress(ValueError):
+                with suppress(ValueError), stream_of(tables_of(self._case), self._home(*found)):
                     q.to_si(f"1 {unit}", quantity_of(found[0], self._case).dimension)
                     return *found, unit
         return None
+
+    def _home(self, key: str, role: str) -> str:
+        """A key whose stream reads the unit. Any does for a column that will be refused."""
+        return feed_of(self._case).pressure if role == _AMBIGUOUS else key
 
     def advice(self, name: str) -> str:
         advice = nearest(name, [key for key, _ in self._exact.values()] + list(self._plain))
@@ -207,6 +248,8 @@ def columns_of(
             column.key, column.role = "", LABEL
         if not cells:
             column.key, column.role = "", IGNORED
+        if column.role == _AMBIGUOUS:
+            raise CaseError(f'{table.source}, column "{column.header}": {_choice(case, column)}')
     for column, name in deviations:
         if owner := _owner(columns, name, names):
             column.key = owner.name
@@ -219,6 +262,17 @@ def columns_of(
             column.role = DEVIATION
     _check(columns, table.source, fitted)
     return columns
+
+
+def _choice(case: Case, column: Column) -> str:
+    """The columns to write in place of an ambiguous one."""
+    name, sources = column.key.partition(".")[2], network_of(case).of_type("source")
+    own = feed_of(case).rates if name == "mass_flow" else [node.key(name) for node in sources]
+    kind = "rates" if name == "mass_flow" else "sources"
+    return (
+        f"this case has several {kind}. Give each its own column, as {listed(own)}, or map this "
+        'one to "ignore"'
+    )
 
 
 def _is_like_a_key(name: str) -> bool:
@@ -243,7 +297,7 @@ def _owner(columns: list[Column], name: str, names: _Names) -> Column | None:
 def sets_rate(case: Case, columns: list[Column]) -> bool:
     """Whether the rate is an input in each period, and not a result."""
     roles, feed = {c.key: c.role for c in columns if c.role != DEVIATION}, feed_of(case)
-    if feed.rate in roles:
+    if roles.get(feed.rate) == INPUT:
         return True
     is_pressed = network_of(case).reservoirs and any(key in roles for key in feed.set_pressures)
     return network_of(case).has_rate and roles.get("mass_flow") != MEASURED and not is_pressed
@@ -257,7 +311,7 @@ def _decide(case: Case, columns: list[Column], fitted: list[str]) -> None:
     named = {column.key for column in columns} | set(fitted)
     rate_is_set = sets_rate(case, columns)
     pressure_follows = rate_is_set and bool(network.reservoirs)
-    is_choked = is_given(case, feed.choke) or feed.choke in named
+    is_choked = bool(feed.choke) and (is_given(case, feed.choke) or feed.choke in named)
     is_choked |= feed.has_valve and (pressure_follows or not case.source)
     is_inlet = feed.is_direct and not named & {feed.temperature, feed.vapor_fraction}
     for column in (column for column in columns if not column.role):
@@ -270,7 +324,10 @@ def _decide(case: Case, columns: list[Column], fitted: list[str]) -> None:
             home = key.rpartition(".")[0] or "reservoir"
             is_tank = not is_given(case, f"{home}.pressure")
             target = "" if is_tank and f"{home}.co2_stored" in named else f"{home}.pressure"
-        elif key.endswith("pressure") and not feed.wellhead:
+        elif key.startswith("units."):  # the pressure of a source or a sink
+            node, target = network.nodes[key.split(".")[1]], key * is_given(case, key)
+            key = f"{node.table}.{'outlet' if node.type == 'source' else 'inlet'}.pressure"
+        elif key.endswith("pressure") and not (feed.wellhead and feed.choke):
             own = f"{network.nodes[key.split('.')[1]].table}.wellhead_pressure"
             target = own * is_given(case, own)
         elif key.endswith("pressure"):
@@ -282,7 +339,8 @@ def _decide(case: Case, columns: list[Column], fitted: list[str]) -> None:
             target = feed.temperature
         elif is_inlet and named & {f"{feed.wellhead}.pressure", feed.choke}:
             target = "" if feed.pressure in fitted else key
-        is_input = target and (target == key or target not in named) and target not in fitted
+        is_free = target == column.key or target not in named
+        is_input = target and is_free and target not in fitted
         column.key, column.role = (target, INPUT) if is_input else (key, MEASURED)
 
 

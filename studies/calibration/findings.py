@@ -7,19 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ...flowsheet.case.case import Case, in_users_unit
+from ...flowsheet.case.case import Case, in_users_unit, network_of
 from ...flowsheet.case.rules import unused
 from ...flowsheet.design.sizing import with_geometry
 from ...flowsheet.errors import CaseError
 from ...properties.errors import PropertyError
-from ...properties.fluid import Fluid
 from ...units.errors import NoSolution
-from .feed import Feed, feed_of
+from .feed import feed_of
 from .fitting import Fit, Trial
 from .intervals import CONFIDENCE, Spread, spread
 from .periods import Measurements, Period, listed
 from .result import Calibration
-from .runs import Run, feed_from_wellhead, is_near_saturation
+from .runs import NOW, Run, feed_from_wellhead, is_near_saturation
 from .unknowns import Unknown, with_values
 
 _RESOLVED = 0.01  # of a reading's assumed deviation: about what a mesh leaves
@@ -27,10 +26,10 @@ _RESOLVED = 0.01  # of a reading's assumed deviation: about what a mesh leaves
 
 def calibrated(case: Case, unknowns: list[Unknown], data: Measurements) -> Calibration:
     case = with_geometry(case)  # or each period would size a machine of its own
-    fluid, feed = Fluid(case.fluid.composition, case.fluid.model), feed_of(case)
+    feed = feed_of(case)
     for period in data.periods:
         if f"{feed.wellhead}.temperature" in period.inputs:
-            feed_from_wellhead(case, fluid, period)
+            feed_from_wellhead(case, period)
             data.assume(period)
     fit = Fit(case, unknowns, data.assumed)
     first, trial = _fitted(fit, unknowns, [p for p in data.periods if not p.held_out])
@@ -57,7 +56,7 @@ def calibrated(case: Case, unknowns: list[Unknown], data: Measurements) -> Calib
         *_on_the_inputs(result, unknowns, entries, keys, found),
         *([f"The fit stops short of the best. {fit.obstacle}"] if fit.obstacle else ()),
         *_on_the_scatter(found, stated),
-        *_on_the_phases(fluid, feed, runs),
+        *_on_the_phases(case, runs),
         *(f"A held-out period has no solution. {error}" for error in failures.values()),
         *data.warnings,
         *unused(result),
@@ -203,26 +202,26 @@ def _on_the_scatter(found: Spread, stated: set[str]) -> Iterator[str]:
             )
 
 
-def _on_the_phases(fluid: Fluid, feed: Feed, runs: list[Run]) -> Iterator[str]:
+def _on_the_phases(case: Case, runs: list[Run]) -> Iterator[str]:
     for key in dict.fromkeys(key for run in runs for key in run.boiling()):
         yield (
             f"{key} lies in two phases in {listed(r.period for r in runs if key in r.boiling())}. "
             "There it follows the pressure, and says little or nothing about heat."
         )
-    doubtful = []
-    for run in (run for run in runs if feed.temperature in run.period.inputs):
-        pressure, inputs = (
-            run.sheet.sources[0].state("outlet", 0.0).pressure.value,
-            run.period.inputs,
-        )
-        with suppress(PropertyError):
-            if is_near_saturation(fluid, pressure, inputs[feed.temperature]):
-                doubtful.append(run.period)
-    if doubtful:
-        yield (
-            f"The source is within 1 K of boiling in {listed(doubtful)}, so its pressure and "
-            f"temperature hardly fix its state. Give {feed.vapor_fraction}, or leave those out."
-        )
+    for node in network_of(case).of_type("source"):
+        doubtful, key = [], node.key("temperature")
+        for run in (run for run in runs if key in run.period.inputs):
+            if source := run.sheet.units.get(node.name):
+                fluid, pressure = source.fluid.at(NOW).fluid, source.state("outlet", NOW).pressure
+                with suppress(PropertyError):
+                    if is_near_saturation(fluid, pressure.value, run.period.inputs[key]):
+                        doubtful.append(run.period)
+        if doubtful:
+            yield (
+                f"The {node.title} is within 1 K of boiling in {listed(doubtful)}, so its pressure "
+                f"and temperature hardly fix its state. Give {node.key('vapor_fraction')}, or "
+                "leave those out."
+            )
 
 
 def _remarks(runs: list[Run]) -> Iterator[str]:

@@ -124,10 +124,10 @@ class Fit:
         return trial
 
     def _stuck(self, run: Run) -> dict[str, float]:
-        measured, enthalpy = run.period.measured, run.sheet.block.fluid.enthalpy.number
+        measured, states = run.period.measured, run.states
         errors = dict(zip(measured, run.errors, strict=True))
         return {
-            key: enthalpy(run.states[key][0].value, measured[key])
+            key: states[key].fluid.enthalpy.number(states[key].pressure.value, measured[key])
             for key in run.boiling()
             if abs(errors[key]) > _FAR_OFF * (run.period.deviations.get(key) or self._assumed[key])
         }

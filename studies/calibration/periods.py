@@ -4,16 +4,19 @@ import os
 import re
 import statistics
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
-from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.case.case import Case, network_of, tables_of
+from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.case.keys import as_written
 from ...flowsheet.case.moments import at_time, held_at
 from ...flowsheet.errors import CaseError
 from ...flowsheet.inputs import quantities as q
 from ...flowsheet.inputs.tables import read_table
+from ...flowsheet.network import Network, Node
 from . import columns as c
 from .feed import feed_of
 
@@ -88,7 +91,8 @@ class Measurements:
             periods[number - 1].held_out = True
         self._state_deviations(periods, deviations)
         for period in periods:
-            self._specify(case, period)
+            self._specify(case, period, fitted)
+            _shut_in(case, period)
         self.periods = self._usable(periods)
         self.assumed: dict[str, float] = {}
         for period in self.periods:
@@ -110,8 +114,11 @@ class Measurements:
                     f"The tank does not fill from period to period: each starts from the case's "
                     f"{home}.co2_stored. Add that, or {home}.pressure, as a column."
                 )
-        if c.sets_rate(case, self.columns) and network.rate_key not in given:
-            yield f"No column gives the rate, so every period has the case's {network.rate_key}."
+        dropped = "" if c.sets_rate(case, self.columns) else feed_of(case).rate
+        for node in network.meters:
+            if (key := node.key("mass_flow")) != dropped and given.isdisjoint([key, *_loads(node)]):
+                whose = node.of * (not network.is_path)
+                yield f"No column gives the rate{whose}, so every period has the case's {key}."
 
     def _period(self, index: int) -> Period:
         cells, period = self.table.rows[index], Period(index + 1, self.table.numbers[index])
@@ -120,7 +127,8 @@ class Measurements:
             if column.role == c.IGNORED or not text or text.lower() in _EMPTY:
                 continue
             try:
-                self._read(period, column, text)
+                with stream_of(tables_of(self._case), column.key):
+                    self._read(period, column, text)
             except ValueError as error:
                 raise CaseError(
                     f'{self.table.source}, row {period.row}, column "{column.header}": "{text}": '
@@ -142,9 +150,10 @@ class Measurements:
             if column.role == c.DEVIATION:
                 owner = next(o for o in self.columns if o.key == key and o.role != c.DEVIATION)
                 _set_deviation(self._case, period, key, _with_unit(text, unit or self.unit(owner)))
+            elif column.role == c.INPUT:
+                period.inputs[key] = c.quantity_of(key, self._case).read(_with_unit(text, unit))
             else:
-                numbers = period.inputs if column.role == c.INPUT else period.measured
-                numbers[key] = c.quantity_of(key, self._case).read(_with_unit(text, unit))
+                period.measured[key] = c.quantity_of(key).read(_with_unit(text, unit))
 
     def _state_deviations(self, periods: list[Period], deviations: Mapping[str, Any]) -> None:
         for name, written in deviations.items():
@@ -152,8 +161,9 @@ class Measurements:
             try:
                 if column.role not in (c.INPUT, c.MEASURED) or column.key.endswith(("time", "_in")):
                     raise ValueError("only a measured result or a numeric input can have one")
-                for period in periods:
-                    _set_deviation(self._case, period, column.key, written)
+                with stream_of(tables_of(self._case), column.key):
+                    for period in periods:
+                        _set_deviation(self._case, period, column.key, written)
             except ValueError as error:
                 raise CaseError(f'the standard deviation "{written}" of {name}: {error}') from None
         for key in self.keys(c.MEASURED):  # a gap takes the column's usual one
@@ -161,24 +171,22 @@ class Measurements:
                 for period in (period for period in periods if key in period.measured):
                     period.deviations.setdefault(key, statistics.median(stated))
 
-    def _specify(self, case: Case, period: Period) -> None:
+    def _specify(self, case: Case, period: Period, fitted: list[str]) -> None:
         """Take from the case what the table's own inputs replace."""
         inputs, changes = self.keys(c.INPUT), period.changes
         network, feed = network_of(case), feed_of(case)
         for node in network.surface:
             if (pair := set(map(node.key, _EITHER.get(node.type, ())))) & set(inputs):
                 changes |= dict.fromkeys(pair - set(inputs))
-        if not c.sets_rate(case, self.columns):
+            # A column's rate is what flowed, whatever load the case puts on its own.
+            is_scaled = node.is_written("load") or "load" in node.schedule
+            is_stated = {*inputs, *fitted}.intersection(_loads(node))
+            if is_scaled and node.key("mass_flow") in inputs and not is_stated:
+                changes[f"{node.table}.load"] = 1.0
+        if feed.rate and not c.sets_rate(case, self.columns):
             changes[feed.rate] = None
         elif network.reservoirs and feed.wellhead and not network.has_rate:
             changes |= {key: None for key in feed.set_pressures if key not in inputs}
-        for well in (well for well in network.wells if not well.section):
-            known, shut = period.inputs | period.measured, f"{well.table}.shut_in"
-            if known.get(f"{well.table}.mass_flow") == 0 or known.get(shut):
-                changes[shut], own = True, (f"{well.table}.", f"wells.{well.name}.")
-                period.measured = {
-                    k: x for k, x in period.measured.items() if not k.startswith(own)
-                }
 
     def _usable(self, periods: list[Period]) -> list[Period]:
         """A period whose conditions are unknown would be fitted under the wrong ones."""
@@ -201,8 +209,42 @@ class Measurements:
     def assume(self, period: Period) -> None:
         """Give each of a period's measured keys a usual deviation."""
         for key in (key for key in period.measured if key not in self.assumed):
-            share = _ASSUMED_SHARE * (max(p.measured.get(key, 0) for p in self.periods) or 1.0)
+            largest = max(abs(p.measured.get(key, 0)) for p in self.periods)
+            share = _ASSUMED_SHARE * (largest or 1.0)
             self.assumed[key] = _ASSUMED.get(c.quantity_of(key).dimension, share)
+
+
+def _loads(node: Node) -> tuple[str, ...]:
+    """The keys that multiply its rate."""
+    return node.keys.get("load", ())
+
+
+def _shut_in(case: Case, period: Period) -> None:
+    """Shut the units that a period says are, and leave out the readings of all that then stop."""
+    network, known = network_of(case), period.inputs | period.measured
+    named = [node for node in (*network.surface, *network.wells) if not node.section]
+    stopped = [
+        node
+        for node in named
+        if known.get(f"{node.table}.shut_in") or _stands(network, node, period)
+    ]
+    if not stopped:
+        return
+    period.changes |= {f"{node.table}.shut_in": True for node in stopped}
+    with suppress(CaseError):  # which is reported with its row, if the period is used
+        left = network_of(period.case(case))
+        stopped += [n for n in named if network.in_service(n) and not left.in_service(n)]
+    own = tuple(f"{home}.{node.name}." for node in stopped for home in ("units", "wells", "power"))
+    period.measured = {k: x for k, x in period.measured.items() if not f"{k}.".startswith(own)}
+
+
+def _stands(network: Network, node: Node, period: Period) -> bool:
+    """Whether a rate of zero shows a closed valve: at a well, or at an end that sets a pressure."""
+    key = f"{node.table}.mass_flow"
+    if node.type == "well":
+        return (period.inputs | period.measured).get(key) == 0
+    is_end = node.type in ("source", "sink") and not network.is_path
+    return is_end and period.measured.get(key) == 0
 
 
 def _located(table: Any) -> Any:

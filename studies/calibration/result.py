@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ...flowsheet.case.case import Case, network_of
+from ...flowsheet.case.case import Case
 from ...flowsheet.inputs.document import NAMED
 from ...flowsheet.results.base import opening_keys
 from ..report.parts import Parts, Table
 from ..report.scales import Scale, UnitSystem
 from ..result import StudyResult
 from . import columns as c
+from .feed import feed_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -112,7 +113,7 @@ class Calibration(StudyResult):
         from ..report.canvas import GREY, canvas, colour, legend_below, literal, panels
 
         keys, periods = list(self._data["errors"]), self._data["periods"]
-        rates = [_rate(period, network_of(self.case).rate_key) for period in periods]
+        rates = [_rate(period, feed_of(self.case).rates) for period in periods]
         sides = {"Period": [period["period"] for period in periods]}
         if None not in rates and len(set(rates)) > 1:
             sides[units.mass_flow.label("Rate")] = [units.mass_flow(rate) for rate in rates]
@@ -142,5 +143,9 @@ class Calibration(StudyResult):
         return drawn
 
 
-def _rate(period: dict[str, Any], key: str) -> Any:
-    return period["inputs"].get(key, period["readings"].get("mass_flow", {}).get("measured"))
+def _rate(period: dict[str, Any], keys: tuple[str, ...]) -> Any:
+    """The whole rate, if the table gives each of its parts."""
+    known = period["inputs"] | {key: x["measured"] for key, x in period["readings"].items()}
+    if set(keys) <= known.keys() and not any(key.endswith(".load") for key in known):
+        return sum(known[key] for key in keys)
+    return known.get("mass_flow")

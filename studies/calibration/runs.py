@@ -13,6 +13,7 @@ from ...flowsheet.case.keys import as_written
 from ...flowsheet.case.rules import unused
 from ...flowsheet.errors import CaseError
 from ...flowsheet.model import Flowsheet
+from ...flowsheet.nodes.base import Probe
 from ...flowsheet.simulator import Simulator
 from ...flowsheet.solver.linearization import Linearization
 from ...properties.errors import PropertyError
@@ -37,13 +38,14 @@ def is_near_saturation(fluid: Fluid, pressure: float, temperature: float) -> boo
     return colder.phase == "liquid" and warmer.phase not in ("liquid", "two-phase")
 
 
-def feed_from_wellhead(case: Case, fluid: Fluid, period: Period) -> None:
+def feed_from_wellhead(case: Case, period: Period) -> None:
     """Have the source deliver the enthalpy that was measured after the choke.
 
     It does so at a pressure that leaves the wellhead's free to follow from the rate. On the
     saturation line the readings fix no enthalpy, so the temperature is only compared.
     """
     known, feed = period.inputs | period.measured, feed_of(case)
+    fluid = Fluid(case.fluid.composition, case.fluid.model)  # a sole source feeds the well
     reading = f"{feed.wellhead}.temperature"
     pressure = known.get(f"{feed.wellhead}.pressure") or known.get(feed.choke)
     temperature = period.inputs[reading]
@@ -83,11 +85,11 @@ class Run:
         self.sheet: Flowsheet = simulator.model.flowsheet
         remarks = set(unused(own))
         self.warnings = [text for text in result["warnings"] if text not in remarks]
-        self.states: dict[str, tuple[Any, Any]] = {}
+        self.states: dict[str, Probe] = {}  # where each temperature is measured
         self.expressions = [self._reading(key) for key in period.measured]
         for i, (key, measured) in enumerate(period.measured.items()):
             if key in enthalpies:
-                excess = self.states[key][1] - enthalpies[key]
+                excess = self.states[key].enthalpy - enthalpies[key]
                 self.expressions[i] = measured + excess / _HEAT_CAPACITY
         self.readings = np.array([value(expression) for expression in self.expressions])
         self.errors = self.readings - list(period.measured.values())
@@ -111,21 +113,26 @@ class Run:
             )
         owner, place = places(sheet.network).get(table) or (table.partition(".")[2], "inlet")
         if not (unit := sheet.units.get(owner)):
-            is_rock = name == "reservoir_pressure"
-            why = "no open well feeds that reservoir" if is_rock else "the case shuts that well in"
+            why = {
+                "reservoir": "no open well feeds that reservoir",
+                "well": "the case shuts that well in",
+            }.get(sheet.network.nodes[owner].type, "the case takes that unit out of service")
             raise CaseError(f"{key} cannot be compared: {why}")
         if not unit.is_open(NOW):
             raise NoSolution("no injection", f"Well {owner} takes nothing in the model.")
         state = unit.state(place, NOW)
         if name != "temperature":
             return state.flow_mass if name == "mass_flow" else state.pressure
-        self.states[key] = state.pressure, state.enth_mass
-        return sheet.block.fluid.temperature(*self.states[key])
+        self.states[key] = unit.probe(NOW, state, place)
+        return self.states[key].temperature
 
     def boiling(self) -> list[str]:
         """The measured temperatures that lie in two phases."""
-        state = self.sheet.block.fluid.fluid_model.state
-        return [k for k, (p, h) in self.states.items() if state(p(), h()).phase == "two-phase"]
+        return [
+            key
+            for key, at in self.states.items()
+            if at.fluid.fluid_model.state(at.pressure(), at.enthalpy()).phase == "two-phase"
+        ]
 
     @cached_property
     def _slopes(self) -> Any:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...flowsheet.case.files import CaseLike, load_case
-from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError
 from .periods import Measurements
 from .result import Calibration
@@ -28,17 +27,16 @@ def calibrate(
     `hold_out`, counted from 1, are only predicted. Raises CaseError or NoSolution.
     """
     case = load_case(case)
-    with stream_of(case.to_dict()):
-        unknowns = unknowns_of(case, fit)
-        start = with_values(case, unknowns, [unknown.start for unknown in unknowns])
-        keys = [unknown.key for unknown in unknowns]
-        data = Measurements(start, table, keys, columns or {}, sd or {}, hold_out)
-        for period in data.periods:
-            try:
-                period.case(start)
-            except CaseError as error:
-                raise CaseError(f"{data.table.source}, row {period.row}: {error}") from None
+    unknowns = unknowns_of(case, fit)
+    start = with_values(case, unknowns, [unknown.start for unknown in unknowns])
+    keys = [unknown.key for unknown in unknowns]
+    data = Measurements(start, table, keys, columns or {}, sd or {}, hold_out)
+    for period in data.periods:
+        try:
+            period.case(start)
+        except CaseError as error:
+            raise CaseError(f"{data.table.source}, row {period.row}: {error}") from None
 
-        from .findings import calibrated  # loads the models, now that the input is sound
+    from .findings import calibrated  # loads the models, now that the input is sound
 
-        return calibrated(case, unknowns, data)
+    return calibrated(case, unknowns, data)

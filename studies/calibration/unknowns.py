@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case, schedules
+from ...flowsheet.case.case import Case, schedules, tables_of
+from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.case.rules import has_table
 from ...flowsheet.errors import CaseError, nearest
 from ...flowsheet.inputs import quantities as q
@@ -99,7 +100,8 @@ def unknowns_of(case: Case, fit: Wanted) -> list[Unknown]:
         try:
             if (key := _key_named(case, str(name).strip())) in found:
                 raise ValueError("it is named twice; remove one")
-            found[key] = _unknown(case, key, bounds)
+            with stream_of(tables_of(case), key):
+                found[key] = _unknown(case, key, bounds)
         except ValueError as error:
             raise CaseError(f"{name} cannot be fitted: {error}") from None
     unknowns = list(found.values())

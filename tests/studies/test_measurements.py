@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 from co2chain.flowsheet import load_case
-from co2chain.properties import Fluid
 from co2chain.studies.calibration.periods import Measurements
 from co2chain.studies.calibration.runs import feed_from_wellhead
 from pytest import approx
@@ -83,7 +82,7 @@ def test_a_reservoir_pressure_stands_in_place_of_a_tank():
 def test_a_boiling_wellhead_fixes_no_enthalpy():
     liquid, boiling = measurements("whp [bar],wht [degC]\n60,10\n45,10").periods
     for period in (liquid, boiling):
-        feed_from_wellhead(load_case("step-rate-test"), Fluid({"CO2": 1}), period)
+        feed_from_wellhead(load_case("step-rate-test"), period)
     assert (list(liquid.measured), list(boiling.measured)) == ([WHP], [WHP, WHT])
 
 
