@@ -17,6 +17,7 @@ from ...flowsheet.nodes.pipe.settings import TABLE_KEYS
 from ...flowsheet.results.columns import header
 
 MOST_SCENARIOS = 100_000
+_SHARED = "fluid.composition"
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -125,6 +126,7 @@ def value_of(case: Case | None, key: str, entry: Any, unit: str = "") -> Any:
         is_number = isinstance(entry, int | float) and not isinstance(entry, bool)
         return f"{entry!r} {unit}" if is_number and unit else entry
     text, kinds = entry.strip(), found.kinds if (found := keys.declared(case, key)) else ()
+    kinds = (bool,) if key.endswith(".shut_in") else kinds  # every unit has it, but few schemas
     if text.lower() == "none":
         return None
     if key.rpartition(".")[2] in TABLE_KEYS and not keys.quantity(case, key):
@@ -153,18 +155,33 @@ def changed_case(case: Case, changes: Mapping[str, Any], optimizing: bool = Fals
                 optimizing or section != "optimize"
             ):
                 ordered[f"{section}.{table}.{key}"] = None
-        if is_component(key):  # CO2 makes up the rest, unless it is given too
-            for name in entry_of(document, table := key.rpartition(".")[0]) or ():
-                ordered |= {f"{table}.{name}": None} if name.upper() == "CO2" else {}
+    whole = {key: entry for key, entry in changes.items() if not is_component(key)}
+    for table in {key.rpartition(".")[0] for key in changes if is_component(key)}:
+        whole[table] = _composition(case, table, changes)
     # Sections go last, so that one which is removed does not come back with its keys.
-    ordered |= dict(sorted(changes.items(), key=lambda pair: ("." not in pair[0], pair[0])))
+    ordered |= dict(sorted(whole.items(), key=lambda pair: ("." not in pair[0], pair[0])))
     return case.updated(ordered)
+
+
+def _composition(case: Case, table: str, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """With a scenario's amounts. CO2 makes up the rest, unless it is given too.
+
+    A source without a composition of its own starts from the scenario's [fluid].
+    """
+    before = changes.get(table, entry_of(tables_of(case), table))
+    if before is None:
+        before = {} if table == _SHARED else _composition(case, _SHARED, changes)
+    own = {k.rpartition(".")[2]: x for k, x in changes.items() if k.startswith(f"{table}.")}
+    if not isinstance(before, Mapping):
+        raise CaseError(f'{table} is text, so no one amount can change: write {{ N2 = "2 %" }}')
+    replaced = {"CO2", *map(str.upper, own)}
+    return {name: x for name, x in before.items() if name.upper() not in replaced} | own
 
 
 def check_unit(case: Case, key: str, unit: str) -> None:
     """Raises ValueError if no number could have this unit."""
     if quantity := keys.quantity(case, key):
-        with stream_of(tables_of(case)):
+        with stream_of(tables_of(case), key):
             q.to_si(f"1 {unit}", quantity.dimension)
 
 
@@ -183,12 +200,17 @@ def unit_for(case: Case, key: str, entries: list[Any]) -> str:
 def input_cells(case: Case, design: Design) -> Iterator[dict[str, Any]]:
     """Each scenario's labels and inputs. A number is in its column's unit; a bad one stays text."""
     document = tables_of(case)
-    base = dict(leaves(document))
+    # A plain fraction would be misread in a column of another unit, so its cell stays empty.
+    base = {
+        key: entry
+        for key, entry in leaves(document)
+        if isinstance(entry, str) or not (is_component(key) and design.units.get(key))
+    }
     singles = {key: keys.quantity(case, key) for key in design.units if is_single(case, key)}
 
     def cell(key: str, entry: Any) -> Any:
         if quantity := singles.get(key):
-            with suppress(ValueError):
+            with suppress(ValueError), stream_of(document, key):
                 number = q.to_si(entry, quantity.dimension)
                 number = q.from_si(number, quantity.dimension, design.units[key])
                 return round(number) if quantity.whole and number % 1 == 0 else _tidy(number)
@@ -203,13 +225,11 @@ def input_cells(case: Case, design: Design) -> Iterator[dict[str, Any]]:
 
     for changes, labels in design.scenarios:
         given = {key: changes.get(key, base.get(key)) for key in design.units}
-        with stream_of(document):
-            cells = {
-                header(key, design.units[key]): cell(key, entry)
-                for key, entry in given.items()
-                if key in changes or entry is not None
-            }
-        yield labels | cells
+        yield labels | {
+            header(key, design.units[key]): cell(key, entry)
+            for key, entry in given.items()
+            if key in changes or entry is not None
+        }
 
 
 def _tidy(number: float) -> float:

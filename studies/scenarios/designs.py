@@ -44,7 +44,7 @@ def from_table(case: Case, source: Any) -> Design:
         except CaseError as error:
             faults.append(f"{table.source}: the column {error}")
     if faults or not found:
-        example = f"{network_of(case).rate_key} [kg/s]"
+        example = f"{network_of(case).metered.key('mass_flow')} [kg/s]"
         none = f'{table.source} varies nothing: head a column like "{example}"'
         raise CaseError("\n".join(faults) or none)
     given_units = dict(zip(table.names, table.units, strict=True))
@@ -110,7 +110,7 @@ def from_grid(case: Case, grid: Mapping[str, Any]) -> Design:
             axes[key] = [_value(case, key, entry, unit) for entry in entries]
             units[key] = _column_unit(case, key, written, unit, axes[key])
             if (quantity := keys.quantity(case, key)) and c.is_single(case, key):
-                with stream_of(case.to_dict()):
+                with stream_of(case.to_dict(), key):
                     for entry in filter(lambda entry: entry is not None, axes[key]):
                         quantity.read(entry)
         except CaseError:
@@ -131,9 +131,10 @@ def _listed(case: Case, key: str, text: str, unit: str) -> list[Any]:
         return c.split_list(text, unit)
     c.require_count(count := int(steps[3]), "the grid")
     ends, quantity = c.split_list(f"{steps[1]};{steps[2]}", unit), keys.quantity(case, key)
-    dimension = quantity.dimension if quantity else q.NUMBER
+    plain = q.MOLE_FRACTION if c.is_component(key) else q.NUMBER
+    dimension = quantity.dimension if quantity else plain
     unit = q.unit_of(ends[0], dimension)
-    with stream_of(case.to_dict()):
+    with stream_of(case.to_dict(), key):
         low, high = (q.from_si(q.to_si(end, dimension), dimension, unit) for end in ends)
     numbers = (low + (high - low) * i / max(count - 1, 1) for i in range(count))
     return [f"{number:.12g} {unit}".strip() for number in numbers]

@@ -1,7 +1,7 @@
 """Which of a study's many columns to show, and in what units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...flowsheet.case import keys
@@ -21,10 +21,13 @@ _USUAL = re.compile(
 )
 _OUTLET = re.compile(r"units\.[^.]+\.outlet\.pressure")
 _MOST_FREE = 4  # of a design's keys; more would crowd out the results
+_MOST_OPEN = 4  # of a network's ends
 _ENDS = ("wellhead", "bottomhole", "pipeline_outlet", "compression_outlet")
 
 
-def chosen(headers: Sequence[str], wanted: Sequence[str] | None) -> list[str]:
+def chosen(
+    headers: Sequence[str], wanted: Sequence[str] | None, document: Mapping[str, Any]
+) -> list[str]:
     """The headers of the keys `wanted`, or else of those that most often decide."""
     by_key = {key_and_unit(name)[0]: name for name in headers}
     if wanted:
@@ -41,18 +44,34 @@ def chosen(headers: Sequence[str], wanted: Sequence[str] | None) -> list[str]:
     places = [f"streams.{end}" for end in _ENDS]
     places += reversed([key.removesuffix(".pressure") for key in by_key if _OUTLET.fullmatch(key)])
     ends = [f"{place}.{name}" for place in places for name in ("pressure", "temperature")]
-    found += [key for key in ends if key in by_key][: 2 if len(found) < 3 else 0]
+    left_open = [key for key in _left_open(document) if key in by_key][:_MOST_OPEN]
+    ends = [key for key in dict.fromkeys(left_open + ends) if key in by_key]
+    found += ends[: max(2, len(left_open)) if len(found) < 3 else 0]
     return [by_key[key] for key in found] or list(headers[:1])
+
+
+def _left_open(document: Mapping[str, Any]) -> Iterator[str]:
+    """What a network's solution decides at its sources, and then at its other ends."""
+    units = document.get("units", {})
+    for kind, settings in (
+        ("source", ("mass_flow", "pressure")),
+        ("sink", ("pressure",)),
+        ("well", ("mass_flow",)),
+    ):
+        tables = {name: table for name, table in units.items() if table["type"] == kind}
+        for name, table in tables.items() if kind != "well" or len(tables) > 1 else ():
+            for setting in (setting for setting in settings if setting not in table):
+                yield f"units.{name}.{'outlet.' * (setting == 'pressure')}{setting}"
 
 
 def shown_for(study: ScenarioTable, wanted: Sequence[str] | None = None) -> list[str]:
     """Those of a study's numeric columns to show."""
     if not (headers := [row["key"] for row in study.statistics["percentiles"]]):
         raise CaseError("no scenario is solved, so there is nothing to draw")
+    usual = chosen(headers, wanted, study.about["case"])
     if wanted:
-        return chosen(headers, wanted)
+        return usual
     free = [name for name in headers if name.startswith("design.")]
-    usual = chosen(headers, None)
     if study.kind == "tradeoff":
         usual = [name for name in usual if name.startswith("objectives.")]
     return [*usual, *(free if len(free) <= _MOST_FREE else ())]

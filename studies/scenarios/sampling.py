@@ -29,7 +29,7 @@ FORMS = {
 }
 _Z90 = 1.2815515655446004  # the standard normal distribution's 90th percentile
 _DIFFERENCES = {q.PRESSURE: q.PRESSURE_DIFFERENCE, q.TEMPERATURE: q.TEMPERATURE_DIFFERENCE}
-_FRACTION = Quantity(q.NUMBER, least=0, most=1)
+_FRACTION = Quantity(q.MOLE_FRACTION, least=0, most=1)
 
 Inverse = Callable[[Any], list[Any]]  # from cumulative probabilities to values as written
 
@@ -48,7 +48,7 @@ def drawn(case: Case, vary: Mapping[str, Any], samples: int, method: str, seed: 
         if (key := c.key_named(case, written)) in inverses:
             raise CaseError(f"{key} has two distributions: remove one")
         try:
-            with stream_of(case.to_dict()):
+            with stream_of(case.to_dict(), key):
                 inverses[key], units[key] = _inverse(case, key, entry, name_and_unit(written)[1])
         except ValueError as error:
             raise CaseError(f"{key} = {entry}: {error}") from None

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ...flowsheet.case import keys
-from ...flowsheet.case.case import Case, quoted, schedules
+from ...flowsheet.case.case import Case, network_of, quoted, schedules
 from ...flowsheet.case.files import load_case
 from ...flowsheet.case.fluid import stream_of
 from ...flowsheet.errors import CaseError
@@ -45,7 +46,7 @@ def tornado(
     from ...flowsheet.simulator import Simulator
     from .sensitivities import Tangent
 
-    simulator = Simulator(case)
+    simulator = Simulator(_with_defaults(case, ranges))
     result, sheet = simulator.solve(), simulator.model.flowsheet
     if case.life and result["life"]["ended_early"]:
         raise CaseError(
@@ -53,7 +54,7 @@ def tornado(
             "derivative: shorten life.duration, or use a sample"
         )
     tangent = Tangent(sheet)
-    wanted = chosen(list(tangent.base), outputs)
+    wanted = chosen(list(tangent.base), outputs, case.to_dict())
     ranges = ranges or dict(_range(case, key, None) for key in _usual_inputs(case, sheet.inputs))
     slopes = {
         key: _slopes(tangent, key, _step(case[key], *ends), may_skip=not vary)
@@ -70,6 +71,15 @@ def tornado(
     centre = {key: entry for key, entry in result.to_dict().items() if key != "case"}
     settings = {"vary": {key: list(ends) for key, ends in ranges.items()}, "outputs": wanted}
     return Tornado(about("tornado", case, settings) | {"rows": rows, "result": centre})
+
+
+def _with_defaults(case: Case, varied: Iterable[str]) -> Case:
+    """Written in, since a model serves only cases that state the same keys."""
+    for key in varied:
+        if any(not node.is_written(name) for node, name in network_of(case).followers.get(key, ())):
+            with suppress(CaseError):  # its slope then says why
+                case = case.updated({key: keys.as_written(case, key, case[key])})
+    return case
 
 
 def _usual_inputs(case: Case, inputs: Iterable[str]) -> list[str]:
@@ -116,7 +126,7 @@ def _range(case: Case, written: str, entry: Any) -> tuple[str, tuple[float, floa
         return key, (max(case[key] - reach, least), min(case[key] + reach, most))
     try:
         name, given = form_of(entry, name_and_unit(written)[1])
-        with stream_of(case.to_dict()):
+        with stream_of(case.to_dict(), key):
             ends = [quantity.read(end) for end in given]
         if name != "uniform" or len(ends) != 2 or ends[0] >= ends[1]:
             raise ValueError('give a low and a high value, as in "40..120 mD"')

@@ -39,7 +39,7 @@ class Tornado(StudyResult):
         from .plots import tornado_figure
 
         outputs = self._data["settings"]["outputs"]
-        name = chosen(outputs, [output])[0] if output else outputs[0]
+        name = chosen(outputs, [output], {})[0] if output else outputs[0]
         return tornado_figure(name, self._bars(name), unit_system(units, self.case))
 
     def report_parts(self, units: str = "metric") -> list[Part]:
