@@ -47,7 +47,7 @@ def phase_envelope(
         loaded = changed_case(
             case, [*(changes or ()), *([f"fluid.model={model}"] if model else ())]
         )
-        fractions, model = loaded.fluid.composition, loaded.fluid.model
+        fractions, model = _only_stream(loaded), loaded.fluid.model
 
     def solve() -> Any:
         from ...properties.fluid import Fluid
@@ -61,6 +61,19 @@ def phase_envelope(
             study.result = studies.simulate(loaded)
 
     present(solve, as_json, report, units, add_path if path else None, plotting(plot))
+
+
+def _only_stream(case: Any) -> dict[str, float]:
+    from ...flowsheet.case.case import compositions, is_blend, network_of
+
+    first = network_of(case).sources[0].name
+    if is_blend(case):
+        raise CaseError(
+            "the sources differ, so the case has no one phase envelope: give --composition in "
+            "place of the case. `co2chain run --json` has each unit's, as "
+            f"units.{first}.composition"
+        )
+    return compositions(case)[first]
 
 
 @framed(case_study)

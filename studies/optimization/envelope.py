@@ -7,7 +7,7 @@ from ...flowsheet.case.design_variables import with_inputs_for
 from ...flowsheet.case.files import CaseLike, load_case
 from ...flowsheet.case.keys import is_operating
 from ...flowsheet.case.moments import first_point, held_at
-from ...flowsheet.errors import CaseError
+from ...flowsheet.errors import CaseError, listed
 from .envelope_result import Envelope
 
 
@@ -18,7 +18,8 @@ def operating_envelope(
 
     `pressures` are in Pa. A count spreads them over a tank's filling, or from half to one and a
     half times an aquifer's pressure. With `adjust`, the operating settings in `[optimize.free]`
-    may move within their bounds; otherwise all are as given.
+    may move within their bounds; otherwise all are as given. Several sources keep their ratios,
+    and the rates are their sum.
     """
     given = load_case(case)
     pressure_key = _checked(given)
@@ -32,7 +33,7 @@ def operating_envelope(
     if isinstance(pressures, int):
         pressures = spread(case, given, pressures)
     network = network_of(case)
-    held = {network.rate_key, *network.reservoirs[0].keys["pressure"]}
+    held = {*network.rate_keys, *network.reservoirs[0].keys["pressure"]}
     settings = {
         key: (free.low, free.high)
         for key, free in design_variables(case).items()
@@ -59,8 +60,9 @@ def _checked(case: Case) -> str:
             f"an envelope is drawn against one reservoir's pressure, and the case has {names}: "
             "keep one of them, with its wells"
         )
-    if not network.metered.value_at("mass_flow", 0.0):
-        raise CaseError(
-            f"an envelope needs a typical rate to search around: give {network.rate_key}"
-        )
+    if not (network.has_rate and network.given_rate(0.0)):
+        unrated = [node for node in network.sources if not node.has("mass_flow")]
+        keys = listed(node.key("mass_flow") for node in unrated or network.meters)
+        cure = "" if network.is_path or not unrated else ", in place of a pressure"
+        raise CaseError(f"an envelope needs a typical rate to search around: give {keys}{cure}")
     return f"{network.reservoirs[0].table}.pressure"

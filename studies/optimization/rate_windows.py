@@ -11,6 +11,7 @@ import numpy as np
 from ...flowsheet.assembly import assemble
 from ...flowsheet.case.case import Case, network_of
 from ...flowsheet.case.design_variables import Bounds, rate_bounds
+from ...flowsheet.case.keys import as_written
 from ...flowsheet.life.ends import full_at
 from ...flowsheet.limits.catalog import limit_named
 from ...flowsheet.limits.constraints import require_placed, stated_bounds, worst
@@ -43,12 +44,17 @@ class _Sample(NamedTuple):
 
 
 class RateWindows:
-    """Samples find the windows, and optimizations their edges."""
+    """Samples find the windows, and optimizations their edges.
+
+    They move the network's `rate_key`, so until `_in_all` a rate may be the load of its sources.
+    """
 
     def __init__(self, case: Case, settings: Bounds) -> None:
         self._case, self._settings, self._ends = case, settings, rate_bounds(case)
         self._sheet = assemble(case)
-        self._rate = self._sheet.rate(0.0)
+        self._key = network_of(case).rate_key
+        self._held = self._sheet.variables(self._key, 0.0)  # one for each source
+        self._rate = self._held[0]
         require_placed(self._sheet)
         self._problem: Problem | None = None
 
@@ -64,25 +70,32 @@ class RateWindows:
         for is_blocked, run in groupby(range(len(samples)), lambda i: bool(samples[i].obstacles)):
             if not is_blocked:
                 members = list(run)
-                low = self._edge(samples[members[0]], padded[members[0]])
-                high = self._edge(samples[members[-1]], padded[members[-1] + 2])
-                windows.append(dict(zip(_WINDOW_KEYS, (*low, *high), strict=True)))
+                low, below = self._edge(samples[members[0]], padded[members[0]])
+                high, above = self._edge(samples[members[-1]], padded[members[-1] + 2])
+                edges = self._in_all(low), below, self._in_all(high), above
+                windows.append(dict(zip(_WINDOW_KEYS, edges, strict=True)))
         return {
             "windows": windows,
             "closed_by": None if windows else " and ".join(closest.obstacles),
         }
 
+    def _in_all(self, rate: float) -> float:
+        """What the sources then deliver together, in kg/s."""
+        moved = self._case.updated({self._key: as_written(self._case, self._key, rate)})
+        return network_of(moved).given_rate(0.0)
+
     def _posed(self, start: _Sample, ends: Iterable[float]) -> Problem:
         assert start.state
         start.state.restore()
-        bounds = {**self._settings, self._sheet.network.rate_key: self._ends}
+        bounds = {**self._settings, self._key: self._ends}
         self._problem = self._problem or Problem(self._sheet, bounds)
-        self._rate.bounds = tuple(sorted(ends))
-        self._rate.unfix()
+        for variable in self._held:
+            variable.bounds = tuple(sorted(ends))
+            variable.unfix()
         return self._problem
 
     def _sample(self, rate: float) -> _Sample:
-        self._rate.fix(rate, skip_validation=True)
+        self._sheet.set_input(self._key, 0.0, rate)
         try:
             initialize_within(self._sheet, self._settings, self._case.optimize.seed, draws=3)
         except NoSolution as failure:

@@ -84,7 +84,7 @@ def impurity_costs(
 def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
     """With the error, if the stream has no solution."""
     sheet = assemble(case, [0.0])
-    fluid = sheet.block.fluid.fluid
+    fluid = sheet.sources[0].fluid.fluid  # which all sources have here
     about = fluid_entry(fluid)
     row: Row = {key: about[key] for key in ("composition", "model")}
     row |= dict.fromkeys(("status", "message", *FIGURES, "design", "violated", "warnings"))
@@ -102,20 +102,25 @@ def _row(case: Case, optimize: bool) -> tuple[Row, Any]:
     if len(data["specific_energy"]) > 1:
         row |= {"specific_energy": energy, "energy_per_co2": energy / share}
     for period in periods:
-        for key, pressure in _pressures(fluid, period).items():
+        for key, pressure in _pressures(fluid, period, sheet.network.is_path).items():
             row[key] = pressure if row[key] is None else max(row[key], pressure)
     return row, None
 
 
-def _pressures(fluid: Fluid, period: dict[str, Any]) -> dict[str, float]:
+def _pressures(fluid: Fluid, period: dict[str, Any], is_path: bool) -> dict[str, float]:
     found: dict[str, float] = {}
     for place in ("wellhead", "bottomhole"):
         streams = [well.streams[place] for well in reading.wells(period) if place in well.streams]
         found |= {f"{place}_pressure": max(s["pressure"] for s in streams)} if streams else {}
     if lines := list(reading.pipelines(period).values()):
-        found["pipeline_inlet_pressure"] = lines[0]["pressure"][0]
-        drops = (line["pressure"][0] - line["pressure"][-1] for line in lines)
-        found["pipeline_pressure_drop"] = sum(drops)
+        if is_path:
+            found["pipeline_inlet_pressure"] = lines[0]["pressure"][0]
+            drops = (line["pressure"][0] - line["pressure"][-1] for line in lines)
+            found["pipeline_pressure_drop"] = sum(drops)
+        else:  # lines that branch have no first one, and their drops do not add up
+            units = (u for u in period["units"].values() if u["type"] == "pipeline" and u["inlet"])
+            entering = (u["outlet" if u["mass_flow"] < 0 else "inlet"] for u in units)
+            found["pipeline_inlet_pressure"] = max(stream["pressure"] for stream in entering)
         envelope = fluid.phase_envelope()
         temperatures = [t for line in lines for t in line["temperature"]]
         ends = min(temperatures), max(temperatures)

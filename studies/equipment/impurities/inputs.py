@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from ....flowsheet.case.case import Case
+from ....flowsheet.case.case import Case, compositions, is_blend, network_of
 from ....flowsheet.case.design_variables import design_space
-from ....flowsheet.case.fluid import composition_key
 from ....flowsheet.errors import CaseError
 from ....properties.catalog import checked_model
 from ....properties.composition import COMPONENTS, check_range, checked_composition
@@ -23,16 +22,23 @@ def stream_cases(
     amount: float | str | None,
     optimize: bool = False,
 ) -> list[Case]:
-    """The case with each stream in place of its own, pure CO2 first. Raises CaseError."""
+    """The case with each stream at all of its sources, pure CO2 first. Raises CaseError."""
     if optimize:
         design_space(case)
-    stream = case.fluid.composition or {"CO2": 1.0}
-    present = list(dry_fractions(stream))[1:]
-    own = {name: stream[name] for name in present}
+    network = network_of(case)
+    supplied = [compositions(case)[node.name] for node in network.sources]
+    present = list({name: None for each in supplied for name in list(dry_fractions(each))[1:]})
     listed: list[Impurity]
     if impurities is not None:
         listed = [impurities] if isinstance(impurities, str | Mapping) else list(impurities)
     elif present and amount is None:
+        if is_blend(case):
+            raise CaseError(
+                "the sources differ, so the case has no one stream to take apart: name the "
+                "impurities or an amount that all are to carry (--impurity, --amount), or sweep "
+                f"one source's, as {network.sources[0].table}.composition.{present[0]}"
+            )
+        own = {name: supplied[0][name] for name in present}
         listed = [*({name: own[name]} for name in present), *[own] * (len(present) > 1)]
     else:
         listed = list(present or MAIN_IMPURITIES)
@@ -54,5 +60,6 @@ def stream_cases(
         except ValueError as error:
             raise CaseError(f"the impurity {written!r}: {error}") from None
         streams += [fractions] * (fractions not in streams)
-    replaced = {composition_key(case.to_dict()): None}
+    owners = (node for node in network.of_type("source") if node["composition"] is not None)
+    replaced = {node.key("composition"): None for node in owners}
     return [case.updated(replaced | {"fluid": {"composition": s, "model": model}}) for s in streams]

@@ -5,7 +5,6 @@ from typing import Any
 
 from ....flowsheet.case.case import Case, network_of
 from ....flowsheet.case.files import load_case
-from ....flowsheet.case.fluid import fluid_table
 from ....flowsheet.case.keys import as_written
 from ....flowsheet.case.moments import held_at
 from ....flowsheet.case.shorthand import sections_of
@@ -16,7 +15,11 @@ from ....properties.fluid import Fluid
 
 
 def well_alone(
-    case: Case, name: str, manifold: Mapping[str, Any] | None, temperature: float | None
+    case: Case,
+    name: str,
+    fluid: Mapping[str, Any],
+    manifold: Mapping[str, Any] | None,
+    temperature: float | None,
 ) -> Case:
     """The case of one well, which draws the `manifold`'s stream or one at this temperature."""
     network = network_of(case)
@@ -28,7 +31,7 @@ def well_alone(
     source = {key: as_written(case, f"source.{key}", x) for key, x in source.items()}
     well = network.nodes[name]
     return load_case(
-        {"name": case.name, "fluid": fluid_table(case.to_dict())}
+        {"name": case.name, "fluid": fluid}
         | {"source": source | {"mass_flow": "1 kg/s"}}
         | sections_of(well, network.reservoir_of(well))
     )

@@ -9,13 +9,15 @@ import numpy as np
 
 from ....flowsheet import released
 from ....flowsheet.assembly import assemble
-from ....flowsheet.case.case import Case, network_of
+from ....flowsheet.case.case import Case, is_blend, network_of
 from ....flowsheet.case.moments import at_time
 from ....flowsheet.case.rules import unused
 from ....flowsheet.design.sizing import with_geometry
+from ....flowsheet.errors import CaseError
 from ....flowsheet.initialization.shooting import TOO_LOW
 from ....flowsheet.simulator import Simulator
 from ....units.errors import NoSolution
+from ..streams import fluid_in
 from .curve_cases import at_pressures, last_setters, well_alone
 from .cut_well import CutWell
 from .result import NodalAnalysis
@@ -57,20 +59,29 @@ def analysed(
 ) -> NodalAnalysis:
     steady, warnings = at_time(with_geometry(case)), list(unused(case))
     network = network_of(case)
-    is_one_of_several = bool(network.wells[1:]) or released.is_hub(network)
+    is_one_of_several = bool(network.wells[1:]) or released.is_hub(network) or not network.is_path
     try:
         found = Simulator(steady).solve().to_dict()
     except NoSolution as error:
+        if is_blend(steady):
+            advice = "Only a solution tells what blend reaches the well, so there are no curves."
+            raise NoSolution(error.cause, f"{error} {advice}") from None
         if not wellheads or (is_one_of_several and not temperature):
             wanted = "wellhead pressures" + " and a wellhead temperature" * is_one_of_several
             advice = f"To draw the curves all the same, give {wanted}."
             raise NoSolution(error.cause, f"{error} {advice}") from None
         found = {}
         warnings.append(f"The case itself has no solution. {error}")
-    own, end = _of_well(found, name), found.get("units", {}).get(network.surface[-1].name, {})
+    own, end = _of_well(found, name), _supply(steady, name, found) if found else {}
     single = steady
     if is_one_of_several or temperature:
-        single = well_alone(steady, name, end.get("outlet"), temperature)
+        fluid = fluid_in(steady, name, found)
+        if not (end.get("outlet") or (wellheads and temperature)):
+            raise CaseError(
+                f"no stream reaches well {name} as the case runs: give wellhead pressures and a "
+                "wellhead temperature"
+            )
+        single = well_alone(steady, name, fluid, end.get("outlet"), temperature)
     if not wellheads:
         pressure = (own.get("streams", {}).get("wellhead") or end["outlet"])["pressure"]
         wellheads = _usual_wellheads(single, pressure, end)
@@ -111,6 +122,20 @@ def _is_same(first: float | None, second: float | None) -> bool:
 
 def _of_well(result: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     return result["wells"][name] if "wells" in result else result
+
+
+def _supply(case: Case, name: str, result: Mapping[str, Any]) -> Mapping[str, Any]:
+    """An entry like those in the result's `units`, whose outlet is what a well draws from."""
+    network, units = network_of(case), result["units"]
+    if network.is_path:
+        return units[network.surface[-1].name]
+    # A closed well has no state, but what else meets at its junction may tell.
+    topology = network.topology
+    drawing = [each for each, at in topology.inlet.items() if at == topology.inlet[name]]
+    feeding = [each for each, at in topology.outlet.items() if at == topology.inlet[name]]
+    ports = [units[each]["inlet"] for each in (name, *drawing) if units[each]["mass_flow"] > 0]
+    ports += [units[each]["outlet"] for each in feeding if not feeding[1:]]
+    return {"outlet": next(filter(None, ports), None)}
 
 
 def _usual_wellheads(single: Case, pressure: float, end: Mapping[str, Any]) -> list[float]:

@@ -176,10 +176,11 @@ def _cut(sheet: Flowsheet) -> Any:
 def _point(sheet: Flowsheet, rate: float) -> dict[str, Any]:
     top, bottom = (Stream.of(sheet.wells[0].state(at, _NOW)) for at in ("wellhead", "bottomhole"))
     needed = _rock(sheet).properties_in[_NOW].pressure.value if sheet.reservoirs else None
+    temperature = sheet.wells[0].fluid.at(_NOW).temperature.number
     return {
         "mass_flow": float(rate),
         "tubing_pressure": float(bottom.pressure),
         "injectivity_pressure": needed and float(needed),
-        "wellhead_temperature": sheet.block.fluid.temperature.number(*top[1:]),
-        "bottomhole_temperature": sheet.block.fluid.temperature.number(*bottom[1:]),
+        "wellhead_temperature": temperature(*top[1:]),
+        "bottomhole_temperature": temperature(*bottom[1:]),
     }

@@ -56,10 +56,8 @@ def chosen_stage(case: Case, machine: str | None, stage: int | None) -> tuple[st
     return machine, int(stage)
 
 
-def streams(
-    case: Case, impurities: Iterable[str], fractions: Iterable[Any]
-) -> dict[str, dict[str, float]]:
-    """Pure CO2, each impurity at each mole fraction, and the case's own mixture, by name."""
+def streams(impurities: Iterable[str], fractions: Iterable[Any]) -> dict[str, dict[str, float]]:
+    """Pure CO2, and each impurity at each mole fraction, by name."""
     found = {"CO2": {"CO2": 1.0}}
     names = listed(impurities)
     for fraction in ascending("fraction", fractions, _FRACTION):
@@ -72,7 +70,4 @@ def streams(
                 raise CaseError(f'impurity "{name}": {error}') from None
             gas = next((gas for gas in mixture if gas != "CO2"), name)
             found[f"{100 * fraction:g} % {gas}"] = mixture
-    own = checked_composition(case["fluid.composition"])
-    if len(own) > 1 and own not in found.values():
-        found["as given"] = own
     return found

@@ -28,7 +28,7 @@ class IsolatedStage:
         if unit.is_idle(0.0):
             message = f"The {unit.label} is idle at the start, so it has no duty to study."
             raise NoSolution("out of range", f"{message} Raise the pressure that it delivers.")
-        self.label, self.fluid, self.point = unit.label, unit.fluid.fluid, unit.point(0.0)
+        self.label, self.fluid, self.point = unit.label, unit.fluid.at(0.0).fluid, unit.point(0.0)
         self.impeller, self.speed = self.point.line.impeller, self.point.line.duty.speed
         inlet = self.point.inlet
         self.suction = self.fluid.state(pressure=inlet.pressure, enthalpy=inlet.enthalpy)

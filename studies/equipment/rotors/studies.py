@@ -108,6 +108,10 @@ def _stable_range(at: Any, typical: float) -> tuple[float, float] | None:
 
 
 def _fluids(rotor: IsolatedStage, streams: dict[str, Any]) -> Iterator[tuple[Row, Fluid]]:
+    """These streams, and the mixture that the stage itself takes in."""
+    own = {gas: x for gas, x in rotor.fluid.composition.items() if x}
+    if len(own) > 1 and own not in streams.values():
+        streams = streams | {"as given": own}
     for name, composition in streams.items():
         try:
             fluid = rotor.fluid_of(composition)
@@ -131,7 +135,7 @@ def rotor_impurities(
     The suction's pressure and temperature stay. The mass flow goes with the speed, as on the rig.
     """
     given, factors = inputs.case_with_rotor(case), inputs.speed_factors(speeds)
-    streams = inputs.streams(given, impurities, fractions)
+    streams = inputs.streams(impurities, fractions)
     rotor, rows = _isolated(given, machine, stage), []
 
     def find(fluid: Fluid, flow: float, factor: float) -> OperatingPoint:
@@ -158,7 +162,7 @@ def resize_or_speed(
 ) -> RotorStudy:
     """Reach an outlet pressure by speed, by scaling every length, or by the diameter alone."""
     given, target = inputs.case_with_rotor(case), in_si("pressure", pressure, PRESSURE)
-    streams = inputs.streams(given, impurities, fractions)
+    streams = inputs.streams(impurities, fractions)
     rotor, rows = _isolated(given, machine, stage), []
     if target <= rotor.suction.pressure * (1 + 1e-4):
         raise CaseError(

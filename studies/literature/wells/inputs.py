@@ -29,7 +29,9 @@ def case_with_well(case: Any, flowing: bool = False) -> Case:
     if not (network.wells and well_of(loaded).has("depth")):
         lack = "[well] is missing: add it" if loaded.source else "the case has no well: add one"
         raise CaseError(f"{lack}, with its depth, diameter and roughness")
-    if flowing and network.metered["mass_flow"] == 0:
+    if not network.in_service(well := well_of(loaded)):
+        raise CaseError(f"{well.the} is out of service: remove the shut_in that stops it")
+    if flowing and network.is_path and network.metered["mass_flow"] == 0:
         raise CaseError(f"{network.metered.quoted('mass_flow')}: this study needs a flow; raise it")
     return loaded
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
+    from .site import Site
+
 _TITLES = {
     "static": "static column",
     "comparison": "well models, for comparison only",
@@ -31,15 +33,15 @@ class WellStudy(StudyResult):
 
     case: Case
 
-    def __init__(self, case: Case, study: str, warnings: Iterable[str] = (), **data: Any) -> None:
+    def __init__(self, site: "Site", study: str, warnings: Iterable[str] = (), **data: Any) -> None:
         keys = {
             "study": study,
-            "model": checked_model(case.fluid.model, case.fluid.composition),
-            "composition": case.fluid.composition or {"CO2": 1.0},
+            "model": checked_model(site.stream.model, site.stream.composition),
+            "composition": site.stream.composition or {"CO2": 1.0},
             **data,
             "warnings": list(warnings),
         }
-        super().__init__(case, opening_keys(case) | keys)
+        super().__init__(site.case, opening_keys(site.case) | keys)
 
     @property
     def profiles(self) -> "pandas.DataFrame":

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ....flowsheet.case.case import Case, network_of
-from ....flowsheet.case.fluid import fluid_table
+from ....flowsheet.case.case import Case, is_blend, network_of
+from ....flowsheet.case.fluid import FluidSettings
 from ....flowsheet.case.keys import as_written
 from ....flowsheet.case.shorthand import sections_of
 from ....flowsheet.errors import CaseError
@@ -18,6 +18,7 @@ from ....properties.errors import PropertyError
 from ....properties.fluid import Fluid
 from ....properties.model import State
 from ....units.errors import NoSolution
+from ...equipment.streams import fluid_in
 from ...report import reading
 from .inputs import Points, well_of
 from .route import Hole
@@ -54,7 +55,10 @@ class Site:
     def __init__(self, case: Case) -> None:
         self.case, self.node, self._network = case, well_of(case), network_of(case)
         self.depth, self.hole = self.node["depth"], Hole(self.node)
-        self.fluid = Fluid(case.fluid.composition, case.fluid.model)
+        result = self.solved.to_dict() if is_blend(case) else {}
+        self._fluid_table = fluid_in(case, self.node.name, result)
+        self.stream = FluidSettings.model_validate(self._fluid_table)
+        self.fluid = Fluid(self.stream.composition, self.stream.model)
         self.source_is_wellhead = source_is_wellhead(case)
 
     @cached_property
@@ -66,19 +70,23 @@ class Site:
     @cached_property
     def flow(self) -> float:
         """Of one well, at the start of the life."""
-        if (rate := self._network.metered["mass_flow"]) and not self.case.life:
+        network = self._network
+        if network.is_path and (rate := network.metered["mass_flow"]) and not self.case.life:
             return rate / self.node["count"]
-        if not (flow := self.solved["mass_flow"] / self.node["count"]):
-            raise CaseError(
-                f"{self._network.rate_key} is zero at the start: this study needs a flow"
-            )
-        return flow
+        if not (rate := self.solved["units"][self.node.name]["mass_flow"]):
+            key = network.rate_key if network.is_path else f"the rate of {self.node.the}"
+            raise CaseError(f"{key} is zero at the start: this study needs a flow")
+        return rate / self.node["count"]
 
     @cached_property
     def head(self) -> State:
         """The state at the flowing wellhead."""
         if not self.source_is_wellhead:
-            stream = reading.wells(self.solved.to_dict())[0].streams["wellhead"]
+            if not (stream := reading.wells(self.solved.to_dict())[0].streams.get("wellhead")):
+                raise CaseError(
+                    f"{self.node.the} is closed at the start, so its wellhead has no state: raise "
+                    "the pressure that reaches it, or give the study a pressure and a temperature"
+                )
             return self.fluid.state(pressure=stream["pressure"], enthalpy=stream["enthalpy"])
         names = ("pressure", "temperature", "vapor_fraction")
         try:
@@ -128,7 +136,7 @@ class Site:
         numbers = {name: x for name, x in numbers.items() if name not in CHOKE_SETTINGS}
         numbers |= {name: getattr(well, name) for name in _OF_THE_TUBING}
         return {
-            "fluid": fluid_table(self.case.to_dict()) | {"model": well.fluid.model},
+            "fluid": self._fluid_table | {"model": well.fluid.model},
             "source": {key: as_written({}, f"source.{key}", x) for key, x in source.items()},
             "well": tubing | {key: as_written({}, f"well.{key}", x) for key, x in numbers.items()},
         }

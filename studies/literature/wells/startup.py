@@ -95,7 +95,7 @@ def well_filling(
     )
     quoted = {"source": printed.SOURCE, "model": printed.MODEL, "time": printed.FILLING_TIME}
     return WellStudy(
-        case,
+        site,
         "filling",
         [*site.warnings(), *_supply_warnings(site, opened)],
         note="The heat of compression is left out, and so is friction.",
@@ -168,7 +168,7 @@ def well_passage(
         for fraction in (i / _SNAPSHOTS for i in range(_SNAPSHOTS + 1))
     ]
     return WellStudy(
-        case,
+        site,
         "passage",
         [*site.warnings(method != "rigorous"), *_overshoot_warnings(profiles)],
         note="An interpolation, for comparison only: it obeys no balance between its two ends.",

@@ -44,7 +44,7 @@ def static_column(
     column = Column(site.fluid, site.depth, points, known, from_bottom=bool(bottom))
     profile = columns(column.profile(_INTERVALS))
     return WellStudy(
-        case,
+        site,
         "static",
         [*site.warnings(), *_warnings(profile)],
         known_end="bottomhole" if bottom else "wellhead",

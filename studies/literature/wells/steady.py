@@ -67,7 +67,7 @@ def compare_wells(
         ]
         row["pressure_difference"] = pressure - reference if pressure and reference else None
     return WellStudy(
-        case,
+        site,
         "comparison",
         _warnings(site, profiles),
         **_header(site, is_published),
@@ -103,7 +103,7 @@ def well_sensitivity(
             rows.append(label | row | (values if is_published else Printed()).in_si())
             profiles += [label | profile] if profile else []
     return WellStudy(
-        case,
+        site,
         "sensitivity",
         _warnings(site, profiles),
         **_header(site, is_published),

@@ -42,7 +42,7 @@ def is_published(case: Case) -> bool:
 def source_is_wellhead(case: Case) -> bool:
     network = network_of(case)
     is_open = all(node.bypassed and node.type == "valve" for node in network.surface[1:])
-    return is_open and not (
+    return (network.is_path and is_open) and not (
         case.life or network.reservoirs or network.wells[0]["wellhead_pressure"]
     )
 
