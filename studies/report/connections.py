@@ -8,6 +8,7 @@ from ...flowsheet.case.case import network_of
 from .reading import Point, Solved, is_at_bound
 
 Fractions = Mapping[str, float]
+_NOISE = 1e-8  # kg/s. The solver leaves less than this circling in a ring at rest
 
 
 class Link(NamedTuple):
@@ -53,7 +54,7 @@ class Mark(NamedTuple):
 def links(solved: Solved, point: Point) -> list[Link]:
     network, found = network_of(solved.case), []
     for name, unit in point["units"].items():
-        node, flow = network.nodes[name], unit["mass_flow"]
+        node, flow = network.nodes[name], unit["mass_flow"] * (abs(unit["mass_flow"]) > _NOISE)
         numbers = network.topology.inlet.get(name), network.topology.outlet.get(name)
         way = -1 if flow < 0 else 1
         start, end = [None if n is None else f"J{n + 1}" for n in numbers][::way]

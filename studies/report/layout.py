@@ -2,15 +2,18 @@
 
 The stream runs from left to right. Columns are networkx's generations of the junctions. Rows go to
 the longest route first, and then to each branch, as near to where it joins as there is room.
+If lines then cross, the branches are tried in other orders.
 """
 
+import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import count, islice
 from typing import Any, NamedTuple
 
 _ROWS_TRIED = 30  # for each branch, which keeps the work in proportion to the network
-_CROSSING, _OVERLAP = 6.0, 20.0  # each as bad as so many rows of distance
+_PLACINGS = 1500  # of units, over all the orders that are tried
+_CROSSING, _OVERLAP = 6.0, 30.0  # each as bad as so many rows of distance
 
 
 class Edge(NamedTuple):
@@ -44,9 +47,7 @@ def laid_out(edges: Sequence[Edge]) -> tuple[list[Span], dict[Hashable, Bar]]:
         for i, (start, end, _) in enumerate(edges)
     ]
     graph = _acyclic(ends, [edge.weight for edge in edges])
-    grid = _Grid(_columns(graph))
-    for route in _routes(graph, grid.columns):
-        grid.place(route)
+    grid = _best_grid(graph)
     top = min(grid.row_of.values())
     spans = [
         Span(grid.row_of[i] - top, grid.columns[start], grid.columns[end])
@@ -61,6 +62,17 @@ def laid_out(edges: Sequence[Edge]) -> tuple[list[Span], dict[Hashable, Bar]]:
             lane = next(lane for lane in count() if bottoms.get(lane, -1) < rows[0])
             bottoms[lane], bars[name] = rows[-1], Bar(column, rows, lane)
     return spans, bars
+
+
+def _best_grid(graph: Any) -> "_Grid":
+    columns, grids = _columns(graph), []
+    for seed in range(1 + _PLACINGS // max(graph.number_of_edges(), 50)):
+        grids.append(grid := _Grid(columns))
+        for route in _routes(graph, columns, random.Random(seed) if seed else None):
+            grid.place(route)
+        if not grid.faults:
+            return grid
+    return min(grids, key=lambda grid: grid.faults + grid.length)
 
 
 def _acyclic(ends: Sequence[tuple[Hashable, Hashable]], weights: Sequence[float]) -> Any:
@@ -92,7 +104,9 @@ def _columns(graph: Any) -> dict[Hashable, int]:
 _Route = list[tuple[Hashable, Hashable, int]]  # edges, from left to right
 
 
-def _routes(graph: Any, columns: dict[Hashable, int]) -> Iterator[_Route]:
+def _routes(
+    graph: Any, columns: dict[Hashable, int], order: random.Random | None
+) -> Iterator[_Route]:
     """All edges, in runs that can share a row. A run's branches follow it, the farthest first."""
     reach: dict[Hashable, int] = {}
     for name in sorted(graph, key=lambda name: -columns[name]):
@@ -115,8 +129,8 @@ def _routes(graph: Any, columns: dict[Hashable, int]) -> Iterator[_Route]:
             yield route
             names = [route[0][0], *(end for _, end, _ in route)]
             placed.update(names)
-            stack += [(name, False) for name in reversed(names)]
-            stack += [(name, True) for name in names]
+            branches = [(name, False) for name in reversed(names)] + [(n, True) for n in names]
+            stack += order.sample(branches, len(branches)) if order else branches
         else:
             stack.pop()
 
@@ -124,6 +138,7 @@ def _routes(graph: Any, columns: dict[Hashable, int]) -> Iterator[_Route]:
 class _Grid:
     def __init__(self, columns: dict[Hashable, int]) -> None:
         self.columns = columns
+        self.faults, self.length = 0.0, 0  # the cost of crossings and overlaps, and of the bars
         self.row_of: dict[int, int] = {}
         self.rows: dict[Hashable, set[int]] = {}  # at each junction
         self.bars: dict[int, list[Hashable]] = defaultdict(list)  # in each column
@@ -141,7 +156,11 @@ class _Grid:
                 for row in self._around(joined[0], is_feeder=joined[0] != names[0])
                 if self._is_free(row, across, joined)
             )
-            row = min(islice(free, _ROWS_TRIED), key=lambda row: self._cost(row, across, joined))
+            row = min(
+                islice(free, _ROWS_TRIED), key=lambda row: sum(self._costs(row, across, names))
+            )
+            faults, length = self._costs(row, across, names)
+            self.faults, self.length = self.faults + faults, self.length + length
         else:
             row = max(self.row_of.values(), default=-1) + 1
         self.row_of |= {key: row for _, _, key in route}
@@ -175,13 +194,19 @@ class _Grid:
             return range(row, row + 1)
         return range(row, min(rows)) if row < min(rows) else range(max(rows) + 1, row + 1)
 
-    def _cost(self, row: int, across: range, joined: list[Hashable]) -> float:
-        cost = _OVERLAP * sum(
-            self.uprights.get((column, row), joined[0]) not in joined for column in across
+    def _costs(self, row: int, across: range, names: list[Hashable]) -> tuple[float, int]:
+        """What taking this row would add to `faults` and to `length`."""
+        joined = [name for name in names if name in self.rows]
+        stops, length = {self.columns[name] for name in names}, 0
+        faults = sum(
+            _OVERLAP if column in stops else _CROSSING
+            for column in across
+            if self.uprights.get((column, row), joined[0]) not in joined
         )
         for name in joined:
             column = self.columns[name]
             for covered in self._growth(name, row):
-                cost += 1 + _CROSSING * ((column, covered) in self.lines)
-                cost += _OVERLAP * ((column, covered) in self.uprights)
-        return cost
+                length += 1
+                faults += _CROSSING * ((column, covered) in self.lines)
+                faults += _OVERLAP * ((column, covered) in self.uprights)
+        return faults, length

@@ -27,7 +27,7 @@ from .symbols import (
 
 _MOST_WELLS = 40  # beyond it, those from one junction into one reservoir are drawn as one
 _LEAST_PITCH, _MOST_PITCH, _LETTER, _LONGEST_NAME = 1.25, 1.9, 0.083, 22
-_LANE = 0.07
+_LANE = 0.1
 
 
 def network_figure(solved: Solved, point: Point, system: UnitSystem) -> Figure:
@@ -41,18 +41,19 @@ def network_figure(solved: Solved, point: Point, system: UnitSystem) -> Figure:
     widest = max(len(symbol.title) for symbol in symbols) * _LETTER + 0.15
     pitch = max(_LEAST_PITCH, widest, min(_MOST_PITCH, (WIDTH - 2 * EDGE) / columns))
     levels, height = _levels(symbols, spans, [(bars[name], labels[name]) for name in labels])
-    # An outlet that no unit takes has its label at the very edge.
-    overhang = 0.5 * any(bar.column == columns for bar in bars.values())
-    width = max(WIDTH, columns * pitch + 2 * EDGE + overhang)
+    # A junction on a circuit, or one that no unit takes from, can have its label at the very edge.
+    taken = {bar.column for bar in bars.values()}
+    left, right = (EDGE + 0.4 * (column in taken) for column in (0, columns))
+    width = max(WIDTH, left + columns * pitch + right)
     axes = sheet(solved, point, system, (width, height), "")
 
     def x_of(name: Hashable) -> float:
-        return EDGE + bars[name].column * pitch + bars[name].lane * _LANE
+        return left + bars[name].column * pitch + bars[name].lane * _LANE
 
     lines: dict[bool, list[Any]] = {False: [], True: []}  # by whether they are shut
     for symbol, edge, span in zip(symbols, edges, spans, strict=True):
         y, way = levels[span.row], -1 if span.end < span.start else 1
-        x = EDGE + (span.start + way / 2) * pitch
+        x = left + (span.start + way / 2) * pitch
         start, end = (x if name is None else x_of(name) for name in edge[:2])
         lines[symbol.is_shut].append([(start, y), (x, y), (end, y)])
         draw_symbol(axes, x, y, symbol, way)

@@ -37,7 +37,7 @@ nav a { color: #0b5c94; margin-right: 12px; text-decoration: none; display: inli
 .verdict.bad { background: #fdecea; border-color: #b3261e }
 .verdict.warning { font-size: 15px; font-weight: 400; background: #fff6e0; border-color: #c98a00 }
 .table { overflow: auto; margin: 12px 0 }
-.wide { overflow-x: auto }
+.wide { overflow: auto; max-height: 90vh }
 .long { max-height: 80vh }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { padding: 4px 10px; text-align: left; border-bottom: 1px solid #e3e7eb;
@@ -50,7 +50,7 @@ img { display: block; max-width: 100%; height: auto; margin: 12px 0; break-insid
 pre { font-size: 13px; background: #f6f7f9; padding: 12px; white-space: pre-wrap }
 summary { cursor: pointer; color: #0b5c94 }
 @media print { nav { display: none } .table { max-height: none; overflow: visible }
-  .wide div { min-width: 0 !important }
+  .wide { max-height: none } .wide div { min-width: 0 !important }
   body { max-width: none; padding: 0; print-color-adjust: exact } tr { break-inside: avoid } }
 """
 

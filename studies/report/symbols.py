@@ -118,8 +118,16 @@ def draw_state(
     style: dict[str, Any] = {"facecolor": fill, "edgecolor": GREY, "lw": 0.6, "zorder": 2.5}
     corner = x - width / 2, y + 0.05
     axes.add_artist(patches.FancyBboxPatch(corner, width, height, "round,pad=0.05", **style))
-    for i, line in enumerate(reversed(lines)):
-        axes.text(x, y + 0.1 + LINE * i, line, ha="center", va="center", size=8.5, color=INK)
+    for i, line in enumerate(lines, start=1):
+        axes.text(
+            x,
+            y + 0.1 + LINE * (len(lines) - i),
+            line,
+            ha="center",
+            va="center",
+            size=8.5,
+            color=INK,
+        )
 
 
 def draw_arrow(axes: Any, x: float, y: float, way: int = 1) -> None:
