@@ -1,6 +1,6 @@
 """Which units share a composition, and the property package of each such group."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from ..properties.blend import Blend
@@ -58,6 +58,10 @@ class Blending:
         if self.varies(place):
             return self.package(place).at(t).shares
         return self.blend.shares_of(self.package(place).fluid.composition)
+
+
+def mean(values: Sequence[Any], weights: Sequence[Any]) -> Any:
+    return sum(x * weight for x, weight in zip(values, weights, strict=True)) / sum(weights)
 
 
 def _heads(network: Network, streams: Mapping[str, Hashable]) -> dict[Hashable, Hashable]:

@@ -38,12 +38,12 @@ def listed(names: Iterable[str], last: str = "and") -> str:
 
 def nearest(word: str, choices: Iterable[str]) -> str:
     """Advice on an unknown name: the closest valid one, or else all of them."""
-    choices = list(choices)
-    word = word.lower()
+    written, word = {choice.lower(): choice for choice in choices}, word.lower()
+    choices = list(written)
     # A name cut short, such as "pump", is no misspelling and may stand for several.
     close = get_close_matches(word, choices, n=1, cutoff=0.8)
     close = close or [c for c in choices if len(word) > 3 and word in c.rpartition(".")[2]]
     close = close or get_close_matches(word, choices, n=1, cutoff=0.6)
     if close:
-        return f"did you mean {' or '.join(close)}?"
-    return f"use one of {', '.join(choices)}"
+        return f"did you mean {' or '.join(map(written.__getitem__, close))}?"
+    return f"use one of {', '.join(written.values())}"

@@ -1,10 +1,11 @@
 """The equations where the ends of units meet: one pressure, and perfect mixing."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
-from pyomo.environ import Block, Constraint, Param, TransformationFactory, Var, value
+from pyomo.environ import Block, Constraint, TransformationFactory, Var
 from pyomo.environ import units as u
 from pyomo.network import Arc
 
@@ -12,8 +13,12 @@ from ..properties.constants import ENTHALPY_SCALE, PRESSURE_SCALE
 from ..properties.package import MASS_FLOW, SPECIFIC_ENERGY
 from ..properties.pure.flash import MIN_PRESSURE
 from ..properties.scaling import set_magnitude
-from ..units.numerics.smooth import TRICKLE, positive_part, trickle
+from ..units.numerics.smooth import positive_part, trickle
+from .blending import mean
 from .model import Flowsheet
+from .tank_blend import add_earlier_contents, contents
+
+_KEENER = 0.01  # of a line's trickle: so little of a stream that stands still is mixed in
 
 
 def join(sheet: Flowsheet) -> None:
@@ -112,7 +117,7 @@ def _mix(
     )
     ends = [(unit, "outlet", 1) for unit in feeders]
     ends += [(unit, "inlet", -1) for unit in takers if unit.is_reversible]
-    width = trickle(sheet.block.smoothing) * MASS_FLOW
+    width = _KEENER * trickle(sheet.block.smoothing) * MASS_FLOW
     inflows = {
         t: [positive_part(sign * unit.state(end, t).flow_mass, width) for unit, end, sign in ends]
         for t in sheet.time
@@ -126,10 +131,6 @@ def _mix(
     if number in sheet.blending.mixers:
         shares = sheet.blending.shares
         _blend(sheet, block, number, lambda t: ([shares(e[0].name, t) for e in ends], inflows[t]))
-
-
-def mean(values: Sequence[Any], weights: Sequence[Any]) -> Any:
-    return sum(x * weight for x, weight in zip(values, weights, strict=True)) / sum(weights)
 
 
 def _blend(
@@ -165,7 +166,7 @@ def _fill(sheet: Flowsheet, reservoir: Any) -> None:
     """An open choke drops nothing, so the rate divides among wells by physics. Any other holds a
     rate, a share or a wellhead pressure.
     """
-    fs, block, shares = sheet.block, reservoir.block, sheet.blending.shares
+    fs, block = sheet.block, reservoir.block
     wells = [sheet.units[name] for name in reservoir.node.upstream if name in sheet.units]
 
     def connect(well: Any) -> None:
@@ -176,24 +177,6 @@ def _fill(sheet: Flowsheet, reservoir: Any) -> None:
                 own, "held_share", lambda t: well.inflow(t) == own.share[t] * fs.rate_per_share[t]
             )
 
-    def parts(t: float) -> tuple[Any, Any]:
-        """What it held before, and what has come since. It starts as what first comes."""
-        if t == sheet.time.first():
-            flows = [
-                positive_part(well.inflow(t), trickle(fs.smoothing) * MASS_FLOW) for well in wells
-            ]
-            return [shares(well.name, t) for well in wells] + [earlier], [
-                *flows,
-                block.earlier_flow,
-            ]
-        times = (before := sheet.time.prev(t)), t
-        masses = [well.inflow(at) * block.period[t] / 2 for well in wells for at in times]
-        origins = [shares(well.name, at) for well in wells for at in times]
-        return [*origins, shares(reservoir.name, before)], [
-            *masses,
-            block.co2_stored[before] + u.kg,
-        ]
-
     for well in wells:
         well.reservoir = reservoir
     if not wells[0].may_close:
@@ -203,22 +186,5 @@ def _fill(sheet: Flowsheet, reservoir: Any) -> None:
         connect(well)
     _balance(block, "inflow", [reservoir], wells)
     if reservoir.name in sheet.blending.mixers:
-        block.earlier_flow = Param(initialize=0.0, mutable=True, units=MASS_FLOW)
-        block.earlier_share = Param(
-            range(len(shares(reservoir.name, sheet.time.first()))), initialize=0.0, mutable=True
-        )
-        earlier = list(block.earlier_share.values())
-        _blend(sheet, block, reservoir.name, parts)
-
-
-def remember_contents(sheet: Flowsheet, tank: str, period: float) -> None:
-    """Let a steady model stand for the end of a period that starts with a tank's present blend."""
-    if tank in sheet.blending.mixers:
-        block, t = sheet.units[tank].block, sheet.time.first()
-        wells = [well for well in sheet.wells if well.reservoir.name == tank]
-        flows = [2 * block.co2_stored[t].value / period + TRICKLE]
-        flows += [well.inflow(t).value for well in wells]
-        origins = (sheet.blending.shares(name, t) for name in (tank, *(w.name for w in wells)))
-        block.earlier_flow.set_value(sum(flows))
-        for k, column in enumerate(zip(*origins, strict=True)):
-            block.earlier_share[k] = value(mean(column, flows))
+        add_earlier_contents(sheet, reservoir)
+        _blend(sheet, block, reservoir.name, partial(contents, sheet, reservoir))

@@ -21,7 +21,7 @@ def _streams(sheet: Flowsheet) -> tuple[list[Any], list[Any]]:
     """The variables of the streams after every unit and along every well, three for each; and
     each one's fluid model.
     """
-    variables, models = [], []
+    variables, models = list[Any](), list[Any]()
     for t in sheet.time:
         for unit in (unit for unit in (*sheet.surface, *sheet.wells) if unit.is_open(t)):
             ends = ["inlet", "outlet"] if unit.is_reversible else ["outlet"]

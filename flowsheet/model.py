@@ -283,12 +283,15 @@ class Snapshot:
 
     def __init__(self, sheet: Flowsheet) -> None:
         self.sheet, self.closed, self._parts = sheet, sheet.closed, sheet.solver.inventory
+        self._dead = [dict(well.dead) for well in sheet.wells]
         self._memories = [package.memory for package in sheet.blending.packages]
         self._variables = [variable.value for variable in self._parts.variables]
         self._parameters = [parameter.value for parameter in self._parts.parameters]
 
     def restore(self) -> None:
         self.sheet.close_only(self.closed)
+        for well, dead in zip(self.sheet.wells, self._dead, strict=True):
+            well.dead = dict(dead)
         for package, memory in zip(self.sheet.blending.packages, self._memories, strict=True):
             package.recall(memory)
         for variable, number in zip(self._parts.variables, self._variables, strict=True):

@@ -51,8 +51,8 @@ def reset(values: Snapshot, case: Case, dates: Sequence[float] | None = None) ->
     sheet = values.sheet
     sheet.study.close()
     sheet.near_failures.clear()
+    values.restore()
     for well in sheet.wells:
         well.forget()
-    values.restore()
     set_case(sheet, case, dates)
     return sheet

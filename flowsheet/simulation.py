@@ -9,6 +9,7 @@ from pyomo.environ import value
 from ..properties.constants import YEAR
 from ..units.errors import NoSolution
 from .case.case import Case, regular_times
+from .initialization.first_pass import dead_might_flow
 from .initialization.start import shoot
 from .life.ends import Plan, fills_as_given, is_overfull, plan
 from .life.highest_rate import close_wells, plan_highest
@@ -81,7 +82,9 @@ def resimulate(sheet: Flowsheet) -> Solution | None:
     if time_points(case, life.times) != times or not (life.reason or times == regular_times(case)):
         return None
     run(sheet, options={"max_iter": 15})
-    if is_overfull(sheet) or not is_stable(sheet, sheet.solver) or settle(sheet) > 1:
+    if is_overfull(sheet) or dead_might_flow(sheet) or not is_stable(sheet, sheet.solver):
+        return None
+    if settle(sheet) > 1:
         return None
     return _solution(sheet, life)
 

@@ -1,7 +1,7 @@
 """A case's model, kept so that it can be solved again."""
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from numbers import Real
 from typing import Any
 from weakref import WeakSet
@@ -9,7 +9,7 @@ from weakref import WeakSet
 from pyomo.common.gc_manager import PauseGC
 
 from .assembly import fits
-from .case.case import Case
+from .case.case import Case, is_blend
 from .case.files import CaseLike, load_case
 from .case.objectives import describe
 from .design import optimum, sizing
@@ -55,7 +55,7 @@ class Simulator:
         if not isinstance(self.start, Snapshot | None):
             raise TypeError("start takes None, or an earlier value of start")
         self._solution = None
-        with PauseGC():  # a new model is many objects and little garbage
+        with self._collecting():
             self._solution = self._simulated(sizing.for_simulation(self._case))
         return self._solution.result
 
@@ -75,7 +75,7 @@ class Simulator:
                     "cost add a [cost] section"
                 )
         self._solution = None
-        with PauseGC():
+        with self._collecting():
             self._solution = optimum.optimize(self._case, hold or {}, self._models)
         return self._solution.result
 
@@ -92,6 +92,10 @@ class Simulator:
         self.result()
         assert self._solution
         return self._solution.sheet.model
+
+    def _collecting(self) -> Any:
+        """A new model is many objects and little garbage, but each step of a blend leaves some."""
+        return nullcontext() if is_blend(self._case) else PauseGC()
 
     def _simulated(self, case: Case) -> Solution:
         solution, last = None, self.start and self.start.sheet

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import compress
 from typing import Any
 
+import numpy as np
 from pyomo.environ import check_optimal_termination
 
 from ..properties.errors import PropertyError
 from ..units.errors import NoSolution
 from ..units.numerics.lockstep import in_lockstep
+from ..units.numerics.smooth import SHARP
 from ..units.stream import located
-from .initialization.first_pass import closings_hold, first_pass
+from .initialization.first_pass import close_dying, closings_hold, first_pass
 from .initialization.start import LOG, shoot
 from .mesh_error import coarse_mesh_warnings, disagreement, mesh_error, stream_table
 from .model import Flowsheet, Snapshot
@@ -22,6 +25,8 @@ REFINEMENTS = (1, 2, 4, 8, 16)
 _DIRECT = {"max_iter": 20}  # what takes longer is better left to shooting
 _SQUARE = {"max_iter": 60}
 _MOST_LAYINGS = 3
+_REVERSALS = ("needs pump", "no injection", "pump reversed")
+_ROUNDINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 
 
 def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) -> bool:
@@ -40,6 +45,37 @@ def run(sheet: Flowsheet, solver: IpoptSolver | None = None, **settings: Any) ->
     return outcome.solver.iterations > 0
 
 
+def _run_square(sheet: Flowsheet, options: dict[str, int]) -> bool:
+    """As `run`, but it closes the wells that flow back, and eases a line through its reversal."""
+    may_round = bool(sheet.network.reversible)
+    while True:
+        try:
+            return run(sheet, options=options)
+        except NoSolution as failure:
+            if may_round and failure.cause == "not converged":
+                may_round = False
+                _round_and_sharpen(sheet, options)
+            elif not close_dying(sheet):
+                raise
+
+
+def _round_and_sharpen(sheet: Flowsheet, options: dict[str, int]) -> None:
+    """A line at rest between unlike streams has its root within the switch between them."""
+    flows = [u.flow(t) for u in sheet.surface if u.is_reversible for t in sheet.time]
+    last = np.zeros(len(flows))
+    try:
+        for width in _ROUNDINGS:
+            sheet.block.smoothing.fix(width)
+            if not check_optimal_termination(sheet.solver.solve(sheet.model, options=options)):
+                break
+            # Such a line's flow shrinks with the switch.
+            before, last = last, np.array([flow.value for flow in flows])
+            for flow in compress(flows, np.abs(last) < np.abs(before) / 3):
+                flow.set_value(flow.value / 10)
+    finally:
+        sheet.block.smoothing.fix(SHARP)
+
+
 def lay_meshes(sheet: Flowsheet) -> None:
     """Move the nodes to where the present profiles bend. Raises NoSolution."""
     with located("between two nodes of a mesh"):
@@ -55,38 +91,50 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
     """Solve from the inputs alone, by one rough pass and Newton's method, and lay the meshes.
 
     False leaves it to shooting to find the solution, or the reason why there is none. If it
-    `is_hasty`, a pass that cannot get through or a root that needs a pump raises NoSolution.
+    `is_hasty`, a pass that cannot get through or a root that needs a pump raises NoSolution. So
+    does, off a path, any failure in haste and a root at which something runs backwards.
     `is_near` says that the present values serve in place of the pass.
     """
     sheet.near_failures.clear()
-    is_through = False
+    is_through, is_path = False, sheet.network.is_path
     try:
         for t in () if is_near else sheet.time:
             first_pass(sheet, t)
         is_through = True
         with _forward_flows(sheet):
-            if run(sheet, options=_DIRECT) or not is_near:
+            if _moves(sheet) or not is_near:
                 lay_meshes(sheet)
-                run(sheet, options=_DIRECT)
+                _run_square(sheet, _DIRECT)
         if closings_hold(sheet) and is_stable(sheet, sheet.solver):
             return True
         LOG.debug("The solution is unstable, or it is in doubt whether a well flows.")
     except (NoSolution, PropertyError) as failure:
-        is_reason = isinstance(failure, NoSolution) and (
-            not is_through or failure.cause == "needs pump"
-        )
-        if is_hasty and is_reason:
+        cause = getattr(failure, "cause", None)
+        is_clear = cause and (not (is_through and is_path) or cause == "needs pump")
+        # Shooting would take long to find the same root. A life needs it for the date.
+        is_final = is_through and cause in _REVERSALS and not (is_path or len(sheet.time) > 1)
+        if (is_hasty and is_clear) or (is_final and not is_near):
             raise
         LOG.debug("Newton's method does not get there. %s", failure)
     return False
 
 
+def _moves(sheet: Flowsheet) -> bool:
+    """Solve on the present meshes. Off a path, better ones will tell if anything runs backwards."""
+    try:
+        return _run_square(sheet, _DIRECT)
+    except NoSolution as failure:
+        if sheet.network.is_path or failure.cause not in _REVERSALS:
+            raise
+        return True
+
+
 @contextmanager
 def _forward_flows(sheet: Flowsheet) -> Iterator[None]:
     """From afar, a full step can reverse a flow, and lead to a root that means nothing."""
-    flows = [well.inflow(t) for t in sheet.time for well in sheet.wells if sheet.divides]
-    flows += map(sheet.rate, sheet.time) if sheet.network.is_path else ()
-    flows = [x for x in flows if x.value and not x.has_lb()]
+    times = sheet.time if sheet.network.is_path else ()
+    flows = [well.inflow(t) for t in times for well in sheet.wells if sheet.divides]
+    flows = [x for x in (*flows, *map(sheet.rate, times)) if x.value and not x.has_lb()]
     for flow in flows:
         flow.setlb(0)
     try:
@@ -111,7 +159,7 @@ class Stalled(NoSolution):
 def finish(sheet: Flowsheet) -> Flowsheet:
     """Solve from where shooting has left the variables. Raises Stalled."""
     try:
-        run(sheet, options=_SQUARE)
+        _run_square(sheet, _SQUARE)
     except NoSolution as failure:
         raise Stalled(failure.cause, str(failure)) from None
     return sheet

@@ -46,7 +46,7 @@ def zones_of(network: Network, units: Mapping[str, Any]) -> dict[int, Zone]:
     members: dict[int, list[int]] = {}
     for junction, number in numbers.items():
         members.setdefault(number, []).append(junction)
-    found = {}
+    found: dict[int, Zone] = {}
     for junctions in members.values():
         feeders, takers = (
             [units[n] for j in junctions for n in network.junctions[j][side] if n not in inside]

@@ -1,7 +1,12 @@
-"""Seeded networks, and the balances that any result must close."""
+"""Networks for the tests, seeded or written out, and the balances that any result must close."""
 
 import random
+from pathlib import Path
 
+from co2chain.flowsheet import load_case
+from pytest import approx
+
+SHARED = Path(__file__).parent / "flowsheet" / "networks"
 MOLAR_MASS = {
     **{"CO2": 44.0098, "N2": 28.01348, "O2": 31.9988, "Ar": 39.948},
     **{"CH4": 16.0428, "H2": 2.01588, "CO": 28.0101, "H2S": 34.08088, "H2O": 18.015268},
@@ -206,3 +211,50 @@ def imbalances(point):
 def _by_mass(unit, name):
     masses = {each: x * MOLAR_MASS[each] for each, x in unit["composition"].items()}
     return masses.get(name, 0) / sum(masses.values())
+
+
+def assert_balanced(result):
+    for point in result["periods"] if "periods" in result else [result]:
+        assert max(imbalances(point).values()) < 1e-6, imbalances(point)
+
+
+def assert_alike(first, second, turned=()):
+    """To a third of what a mesh may leave. The lines that are `turned` have their ends swapped."""
+    for name, unit in first["units"].items():
+        other, way = second["units"][name], -1 if name in turned else 1
+        assert way * other["mass_flow"] == approx(unit["mass_flow"], abs=1e-4 * first["mass_flow"])
+        assert other["composition"] == approx(unit["composition"], abs=1e-6)
+        for end, same in zip(("inlet", "outlet"), ("inlet", "outlet")[::way], strict=True):
+            for key, close in (("pressure", 1e3), ("temperature", 0.02)) if unit[end] else ():
+                assert other[same][key] == approx(unit[end][key], abs=close), (name, end)
+
+
+def shared(name, changes=None):
+    """One of the networks that an independent model has solved."""
+    return load_case(SHARED / f"{name}.toml", changes)
+
+
+def network(**units):
+    has_wells = any(unit["type"] == "well" for unit in units.values())
+    return {"units": units} | (
+        {"reservoirs": {"field": {"pressure": "240 bar"}}} if has_wells else {}
+    )
+
+
+def source(**keys):
+    return {"type": "source", "temperature": "20 degC"} | keys
+
+
+def sink(feed, **keys):
+    return {"type": "sink", "from": feed} | keys
+
+
+def line(feed, **keys):
+    size = {"length": "20 km", "diameter": "0.25 m", "roughness": "0.045 mm"}
+    heat = {"ambient_temperature": "8 degC", "heat_transfer_coefficient": "4 W/m^2/K"}
+    return {"type": "pipeline", "from": feed} | size | heat | keys
+
+
+def well(feed, **keys):
+    size = {"depth": "2000 m", "diameter": "0.12 m", "roughness": "0.045 mm"}
+    return {"type": "well", "from": feed, "injectivity_index": "1 kg/s/bar"} | size | keys

@@ -10,7 +10,7 @@ from ..inputs import quantities as q
 from ..inputs.document import entry_of, quote
 from ..inputs.vocabulary import CURRENCIES
 from ..network import Network, too_many
-from . import shorthand, specifications
+from . import connections, shorthand, specifications
 from .settings import UnitLimits
 
 _LIMITS = list(UnitLimits.model_fields)
@@ -103,25 +103,14 @@ def currencies(case: Any) -> list[str]:
 def unused(case: Any) -> Iterator[str]:
     """Warnings on what the case gives but the calculation cannot use, and on what it assumes."""
     network = case._network
-    units = (unit for unit in case._units.values() if network.in_service(unit.node))
-    yield from _attributed(network, {unit.name: unit.unused() for unit in units})
+    units = {name: unit for name, unit in case._units.items() if network.in_service(unit.node)}
+    yield from _attributed(network, {name: unit.unused() for name, unit in units.items()})
     yield from shorthand.unused(case, network)
     for reservoir in network.reservoirs:
         if not network.in_service(reservoir):
             yield f"[{reservoir.table}] is not used: no open well feeds it."
-    yield from _unconnected(network)
+    yield from connections.unused(network, units)
     sources = network.of_type("source")
     if entry_of(case._document, "fluid.composition") and all(n["composition"] for n in sources):
         keys = listed(node.key("composition") for node in sources)
         yield f"fluid.composition: not used, since {keys} {'are' if sources[1:] else 'is'} given."
-
-
-def _unconnected(network: Network) -> Iterator[str]:
-    units, topology = (*network.surface, *network.wells), network.topology
-    if cut_off := [n.name for n in units if not (n.is_shut or network.in_service(n))]:
-        shut = listed(node.name for node in units if node.is_shut)
-        yield f"With {shut} shut in, nothing passes {listed(cut_off)} either."
-    drawn = {topology.inlet[name] for name in topology.inlet} | network.open_ends
-    for number, (feeders, _) in network.junctions.items():
-        if number not in drawn:
-            yield f"Nothing takes the stream from {listed(feeders)}, so that end is closed."

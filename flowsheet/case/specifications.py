@@ -47,8 +47,12 @@ def faults(network: Network, every_unit: Mapping[str, Any]) -> Iterator[str]:
     unknowns_of = (key for each in equations for key in each.terms if not isinstance(key, int))
     undecided = null_vector(rows, everything := dict.fromkeys([*unknowns, *unknowns_of]))
     if undecided or len(rows) > len(everything):
-        if surplus := [given[i] for i in dependent(rows)]:
-            yield _too_many(network, surplus)
+        # A surplus among the pressures alone, or among the rates, has the fewest settings to name.
+        for kinds in ({True}, {False}, {True, False}):
+            some = [each for each in given if _kinds(each) <= kinds]
+            if surplus := [some[i] for i in dependent([each.terms for each in some])]:
+                yield _too_many(network, surplus)
+                break
         if undecided:
             yield _too_few(network, units, equations, undecided)
 
@@ -63,11 +67,12 @@ def _equations(network: Network, units: Mapping[str, Any]) -> Iterator[_Equation
         node, resistance = unit.node, draw(1, PRIME)
         if node.type == "well":
             if unit.control == "open":
-                inflow = {inlet[name]: 1, name: -resistance * unit.resists}
+                inflow: dict[Hashable, int] = {inlet[name]: 1, name: -resistance * unit.resists}
                 yield _Equation(inflow, unit, "reservoir", unit.has_reservoir)
-            held = {name: 1, **({_PER_SHARE: -resistance} if unit.control == "share" else {})}
+            held: dict[Hashable, int] = {name: 1}
+            held |= {_PER_SHARE: -resistance} if unit.control == "share" else {}
             if unit.has_reservoir and unit.control != "open":
-                yield _Equation(dict(held), unit, unit.control)
+                yield _Equation(held, unit, unit.control)
         elif node.type in ("source", "sink"):
             pressure = (outlet if node.type == "source" else inlet)[name]
             for setting, unknown in zip(_OF_AN_END, (name, pressure), strict=True):
@@ -81,6 +86,11 @@ def _equations(network: Network, units: Mapping[str, Any]) -> Iterator[_Equation
                 yield _Equation(terms, unit, setting, unit.role is not Role.FOLLOWS)
     for zone in distinct(zones_of(network, units)):
         yield _Equation({zone.junctions[0]: 1}, is_given=bool(zone.throttles))
+
+
+def _kinds(equation: _Equation) -> set[bool]:
+    """True for a pressure among its unknowns, and False for a flow."""
+    return {isinstance(key, int) for key, factor in equation.terms.items() if factor}
 
 
 def _too_many(network: Network, equations: list[_Equation]) -> str:

@@ -1,13 +1,13 @@
 """A case written as [units.NAME] tables."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from ..errors import CaseError, listed, nearest
+from ..errors import CaseError, nearest
 from ..inputs.document import assignment
 from ..network import Network
 from ..nodes.registry import type_names, unit_type
 from ..nodes.source import SourcesSection
+from . import connections
 from .expansion import MOST_UNITS, MOST_WELLS, Expansion
 from .fluid import stream_of
 from .keys import advice_among
@@ -54,7 +54,7 @@ def expanded(expansion: Expansion) -> Network:
         with stream_of(document, f"units.{name}"):
             expansion.add(name, noun, _feeds(tables[name]), title, homes, kind.schema)
     expansion.add_named_wells("units", wells, {})
-    refuse(list(_connection_faults(network := expansion.network())))
+    refuse(list(connections.faults(network := expansion.network())))
     return network
 
 
@@ -111,28 +111,3 @@ def _ordered(tables: dict[str, dict[str, Any]]) -> list[str]:
     if not sources:
         raise CaseError('[units] has no source: add one, with type = "source"')
     return list(dict.fromkeys([sources[0], *found]))
-
-
-def _connection_faults(network: Network) -> Iterator[str]:
-    """With every unit open, each must be of use."""
-    topology = network.topology
-    for name, number in topology.inlet.items():
-        if topology.outlet.get(name) == number:
-            yield (
-                f"the outlet of {name} meets its own inlet, since all ends that one `from` names "
-                f"are one junction: put a pipeline between them, or take {name} out of that `from`"
-            )
-            return
-    flowing = topology.flowing(topology.names)
-    idle = [name for name in topology.names if name not in flowing]
-    if stranded := [name for name in topology.sources if name not in flowing]:
-        yield (
-            f"no well or sink can be reached from {listed(stranded)}, since only pipelines run "
-            f"backwards: check the `from` of {listed(idle[1:] or idle)}, or add a sink"
-        )
-    elif idle:
-        yield (
-            f"no stream passes {listed(idle)}, which lie{'s' * (not idle[1:])} on no way from a "
-            "source to a well or a sink: name a unit that has a stream in `from`, or add a source "
-            "or a sink"
-        )

@@ -8,14 +8,16 @@ from pyomo.environ import value
 from ..limits.catalog import TOLERANCE
 from ..optimizer.problem import Problem
 
+_CHOKED = 1e5  # Pa
 _MOST_TRIED = {True: 2, False: 8}  # in each round, by whether the limits are met
 
 
 def closures(problem: Problem, is_met: bool) -> list[tuple[str, ...]]:
     """At the problem's present values: wells to close, alone or together, the likeliest first.
 
-    Where the limits are met, they are wells that are throttled as far as they may be, and open
-    ones that hold the rest back. Where they are not, any well may be in the way.
+    Where the limits are met, they are wells that are throttled as far as they may be, those
+    that need most pressure, and open ones at whose limits the rest are held back.
+    Where they are not, any well may be in the way.
     """
     if not (sheet := problem.sheet).case.optimize.close_wells:
         return []
@@ -23,11 +25,15 @@ def closures(problem: Problem, is_met: bool) -> list[tuple[str, ...]]:
     wells = sorted((well for well in flows if well.may_close and flows[well] > 0), key=flows.get)  # type: ignore[arg-type]
     dying = problem.validity.dying_wells()
     found = [[w] for w in wells if w.name in dying or _is_throttled(problem, w)]
-    for _, unit in sorted(_held_back(problem), key=lambda pair: (pair[0], flows.get(pair[1], 0))):
+    found += _neediest(problem, wells)
+    held = sorted(_held_back(problem), key=lambda pair: (pair[0], flows.get(pair[1], 0)))
+    broken = {unit for margin, unit in held if margin < 0}
+    for _, unit in held:
         group = [well for well in wells if unit in (well, well.reservoir)]
         if not is_met or all(well.control == "open" for well in group):
             found.append(group)
-    found += [] if is_met else [[well] for well in wells]
+    if not is_met:
+        found += [[well for well in wells if well in broken], *([well] for well in wells)]
     has_sink = any(unit.node.type == "sink" for unit in sheet.surface)
     names = (tuple(w.name for w in each) for each in found if 0 < len(each) < len(wells) + has_sink)
     return list(dict.fromkeys(names))[: _MOST_TRIED[is_met]]
@@ -43,6 +49,14 @@ def _is_throttled(problem: Problem, well: Any) -> bool:
     return is_own and all(
         problem.design(key, t)[0] < low + TOLERANCE * high for t in problem.sheet.time
     )
+
+
+def _neediest(problem: Problem, wells: list[Any]) -> list[list[Any]]:
+    """While some are choked: the first of those that are not, and whose rates are free."""
+    times = problem.sheet.time
+    unchoked = [w for w in wells if all(w.drop(t).value < _CHOKED for t in times if w.is_open(t))]
+    free = [well for well in unchoked if well.node.key(well.control) in problem.bounds]
+    return [free[:1]] if unchoked != wells else []
 
 
 def _held_back(problem: Problem) -> Iterator[tuple[float, Any]]:

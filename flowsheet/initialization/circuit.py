@@ -19,11 +19,11 @@ from ..nodes.base import Role
 from ..solver.newton import lu
 from ..zones import distinct
 from .marching import first_pressure
-from .needs import DOUBT, TOLERANCES, Need, open_only, starting_needs, too_low
+from .needs import DOUBT, Need, open_only, starting_needs, too_low
 from .streams import Law, Streams
 
-_MOST_ROUNDS = {Pass.ROUGH: 30, Pass.EXACT: 50}
-_SETTLED = {Pass.ROUGH: 0.02, Pass.EXACT: 1e-4}  # a step, of a flow or of a quarter of a pressure
+_MOST_ROUNDS = {Pass.ROUGH: 40, Pass.EXACT: 15}
+_SETTLED = {Pass.ROUGH: 0.02, Pass.EXACT: 2e-3}  # a step, of a flow or of a quarter of a pressure
 _LONGEST = 1.6  # the ratio of a pressure after a step to that before it
 _COLLAPSE = 8  # rounds in which a pressure falls as fast as it may
 _PER_SHARE = ("rate", "per share")
@@ -110,12 +110,13 @@ class _Circuit:
             earlier = 0.0 if known is None or unit.may_close else unit.flow(known).value
             self._flows[unit.name] = well.rate if well else earlier
         self._streams.assume_laws()
-        for well in self._wells.values():
-            well.need = well.need or well.goal(self._pressures[self._inlet[well.unit.name]])
+        unknown = [well for well in self._wells.values() if not well.need]
+        for well in unknown:
+            well.need = well.goal(self._pressures[self._inlet[well.unit.name]])
         held = dict(self._pressures)
         self._move(self._steps(), 1.0, is_first=True)
         self._pressures |= held | dict(self._set_pressures())
-        for well in (well for well in self._wells.values() if known is None):
+        for well in unknown:
             well.need = 0.0
 
     def _set_pressures(self) -> Iterator[tuple[int, float]]:
@@ -216,16 +217,8 @@ class _Circuit:
         return abs(self._flows.get(key, self._per_share)) + self._streams.least_flow
 
     def _is_settled(self, steps: dict[Any, float]) -> bool:
-        """A flow has also settled if what drives it has."""
-        close = TOLERANCES[Pass.EXACT].need
-        loose = {name for name, law in self._laws.items() if abs(law.miss) > close}
-        free = (well for well in self._wells.values() if well.unit.has_free_rate)
-        loose |= {well.unit.name for well in free if abs(self._well_row(well).miss) > close}
-        if not loose and all(abs(row.miss) < close for row in self._rows()):
-            flows = (row for row in self._rows() if not any(isinstance(k, int) for k in row.terms))
-            if all(abs(row.miss) < 1e-4 * self._streams.least_flow for row in flows):
-                return True
-        return all(abs(x) <= _SETTLED[self._how] * self._size(key) for key, x in steps.items())
+        misses = [abs(x) / self._size(key) for key, x in steps.items()]
+        return max(*misses, *(point.miss for point in self._streams.boiling)) <= _SETTLED[self._how]
 
     def _move(self, steps: dict[Any, float], share: float, is_first: bool = False) -> bool:
         """True if a pressure falls as fast as it may."""
@@ -311,4 +304,7 @@ class _Circuit:
         if is_settled and self._how is Pass.EXACT:
             sheet.check_flows(t)
             sheet.check_directions(t)
-        return next((w.near_failure for w in self._wells.values() if w.near_failure), None)
+        failures = [point.failure() for point in self._streams.boiling if not is_settled]
+        return next(
+            filter(None, (*failures, *(w.near_failure for w in self._wells.values()))), None
+        )

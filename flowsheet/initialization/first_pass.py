@@ -66,14 +66,27 @@ def _down_the_path(sheet: Flowsheet, t: float) -> None:
 
 def closings_hold(sheet: Flowsheet) -> bool:
     """Whether the wells that the pass found dead are so in the solution, and no other is nearly."""
-    free = [well for well in sheet.wells if well.has_free_rate]
-    return not any(
-        _might_flow(sheet, well, t)
-        if t in well.dead
-        else well.is_open(t) and well.inflow(t).value < DOUBTFUL_FLUX * well.flow_area
-        for well in (free if sheet.divides else ())
-        for t in sheet.time
-    )
+    # Off a path, `close_dying` leaves no doubt of those that flow.
+    free = (w for w in sheet.wells if w.has_free_rate and w.may_close and sheet.network.is_path)
+    fluxes = (w.inflow(t).value / w.flow_area for w in free for t in sheet.time if w.is_open(t))
+    return min(fluxes, default=math.inf) >= DOUBTFUL_FLUX and not dead_might_flow(sheet)
+
+
+def dead_might_flow(sheet: Flowsheet) -> bool:
+    """Whether a well that was closed for want of pressure has enough at the present values."""
+    return any(_might_flow(sheet, well, t) for well in sheet.wells for t in well.dead)
+
+
+def close_dying(sheet: Flowsheet) -> bool:
+    """Close the well that flows back most, if any does. Along a path, shooting decides instead."""
+    wells = (well for well in sheet.wells if well.has_free_rate and not sheet.network.is_path)
+    fluxes = {(w, t): w.inflow(t).value / w.flow_area for w in wells for t in sheet.time}
+    if min(fluxes.values(), default=0.0) >= 0:
+        return False
+    well, t = min(fluxes, key=fluxes.__getitem__)
+    well.dead[t] = well.state("wellhead", t).pressure.value, DEAD_FLUX * well.flow_area
+    sheet.close_only(sheet.closed | {(well.name, t)})
+    return True
 
 
 def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...properties.constants import ZERO_CELSIUS
-from ...properties.coverage import has_glide
 from ...properties.errors import PropertyError
 from ...units.errors import NoSolution
 from ...units.numerics.smooth import TRICKLE, positive_part
@@ -16,12 +14,12 @@ from ..model import Flowsheet
 from ..nodes.base import Role
 from ..topology import reached
 from .needs import Need, fill_reservoirs
+from .set_points import SetPoint
 
 _AT_REST = 1e-9  # kg/s
 _NUDGE = 1e-3  # of a flow or a pressure, for a slope
 _SLIGHT = 1e3  # Pa per kg/s: the resistance of a unit of which nothing is known
-_MOST_CROSSINGS = 10
-_SAME_MIX = {Pass.ROUGH: 0.05, Pass.EXACT: 1e-5}  # in shares: each change moves an envelope
+_SAME_MIX = {Pass.ROUGH: 0.1, Pass.EXACT: 1e-3}  # in shares: each change moves an envelope
 
 
 class Law(NamedTuple):
@@ -52,7 +50,8 @@ class Streams:
         self._mixes: dict[int, _Arrival] = {}
         self._shares: dict[Hashable, Any] = {}  # the last found, and the last set
         self._set: dict[Hashable, Any] = {}
-        self._sides: dict[str, tuple[bool, int]] = {}  # of saturation, and how often they changed
+        free = (unit for unit in sheet.surface if not unit.state("outlet", t).pressure.fixed)
+        self._set_points = {u.name: SetPoint(u, t) for u in free if u.set_point(t) is not None}
         self._failures: list[NoSolution] = []
         self._links = [unit for unit in sheet.surface if network.topology.is_link(unit.name)]
 
@@ -116,32 +115,15 @@ class Streams:
                     awaited[after] -= 1
                     ready += [after] * (not awaited[after])
         self._find_needs()
-        self._check_set_points()
 
-    def _check_set_points(self) -> None:
-        """Raise NoSolution for a set temperature that the pressure keeps taking across boiling."""
-        for unit in self._sheet.surface:
-            for block, set_point in unit.set_points(self._t):
-                pressure, fluid = (
-                    block.properties_out[self._t].pressure.value,
-                    unit.fluid.at(self._t),
-                )
-                if pressure >= fluid.fluid_model.critical_pressure or has_glide(
-                    fluid.fluid.composition
-                ):
-                    continue
-                is_vapor = set_point.value > fluid.dew_temperature.number(pressure)
-                was_vapor, crossings = self._sides.get(block.name, (is_vapor, 0))
-                self._sides[block.name] = is_vapor, crossings + (is_vapor != was_vapor)
-                if crossings == _MOST_CROSSINGS:
-                    boiling = fluid.saturation_pressure.number(set_point.value)
-                    raise NoSolution(
-                        "out of range",
-                        f"The {block.label} would stand on its saturation line, at "
-                        f"{set_point.value - ZERO_CELSIUS:.4g} degC and {boiling / 1e5:.4g} bar: "
-                        "its liquid needs less pressure than that, and its gas more. Change the "
-                        "temperature, or hold the pressure higher with a valve after it.",
-                    )
+    def _pressure_for(self, unit: Any, trial: float) -> float:
+        point = self._set_points.get(unit.name)
+        return point.pressure(trial) if point else trial
+
+    @property
+    def boiling(self) -> list[SetPoint]:
+        """The set points that are held at saturation."""
+        return [point for point in self._set_points.values() if point.miss]
 
     def _blend(self, place: Hashable, shares: Any, is_final: bool = False) -> None:
         blending, close = self._sheet.blending, 0 if is_final else _SAME_MIX[self.how]
@@ -158,7 +140,7 @@ class Streams:
     def _delivered(self, source: Any) -> _Arrival:
         """Raises NoSolution: without its state, nothing can go on."""
         flow = self.flows[source.name]
-        source.aim(self._t, self.pressures[self._outlet[source.name]])
+        source.aim(self._t, self._pressure_for(source, self.pressures[self._outlet[source.name]]))
         enthalpy = source.march(self._t, Stream(flow, math.nan, math.nan)).enthalpy
         shares = np.array(self._sheet.blending.shares(source.name, self._t))
         return _Arrival(positive_part(flow, TRICKLE), enthalpy, shares)
@@ -203,8 +185,11 @@ class Streams:
 
     def _across(self, unit: Any, inlet: Stream, pressure: float) -> float:
         t, how = self._t, self.how.trial
+        given = inlet.pressure
         if unit.role is Role.FOLLOWS:
-            unit.aim(t, (max if unit.direction > 0 else min)(pressure, inlet.pressure))
+            unit.aim(t, _forwards(unit, self._pressure_for(unit, pressure), given))
+        elif unit.is_isobaric:
+            inlet = inlet._replace(pressure=self._pressure_for(unit, given))
         by_inlet, by_flow = float(unit.passes), 0.0
         if unit.resists:
             steps = _NUDGE * (inlet.flow + self.least_flow), _NUDGE * inlet.pressure
@@ -215,7 +200,8 @@ class Streams:
             by_flow = max((outlet.pressure - faster) / steps[0], _SLIGHT)
             by_inlet *= (higher - outlet.pressure) / steps[1]
         if unit.role is Role.PASSES:
-            miss = outlet.pressure - pressure - by_flow * (self.flows[unit.name] - inlet.flow)
+            miss = outlet.pressure - pressure + (given - inlet.pressure)
+            miss -= by_flow * (self.flows[unit.name] - inlet.flow)
             self.laws[unit.name] = Law(-by_inlet, 1.0, by_flow, miss)
         return outlet.enthalpy
 
@@ -244,7 +230,7 @@ class Streams:
         if t != sheet.time.first():
             held = tank.block.co2_stored[before := sheet.time.prev(t)].value
             shares = np.array([x.value for x in sheet.blending.shares(tank.name, before)])
-            weight = held / tank.block.period[t].value * 2 + tank.flow(before).value
+            weight = 2 * held / max(tank.block.period[t].value, 1.0) + tank.flow(before).value
             parts.append(_Arrival(weight, 0.0, shares))
         return _mixed(parts).shares
 
@@ -255,12 +241,15 @@ class Streams:
         sheet, t = self._sheet, self._t
         for place, shares in self._shares.items():
             self._blend(place, shares, is_final=True)
+        for name in (name for name, point in self._set_points.items() if point.miss):
+            self.pressures[self._outlet[name]] = sheet.units[name].state("outlet", t).pressure.value
         for unit in self._links:
             before, after = self._ends(unit)
             if unit.pipe and self.how is Pass.EXACT:
                 unit.march(t, self._supply(before, unit.flow(t).value), Pass.EXACT)
             elif unit.role is Role.FOLLOWS:
-                unit.aim(t, self.pressures[after])
+                outlet, inlet = self.pressures[after], self.pressures[before]
+                unit.aim(t, _forwards(unit, outlet, inlet) if unit.is_switched else outlet)
             for end, ends in (("inlet", self._inlet), ("outlet", self._outlet)):
                 if unit.is_reversible:
                     guess(unit.entering(end, t), self._mixes[ends[unit.name]].enthalpy)
@@ -269,12 +258,18 @@ class Streams:
                 continue
             supply = self._supply(self._inlet[unit.name], self.flows[unit.name])
             if well := self._wells.get(unit.name):
+                well.need = min(well.need, supply.pressure) if unit.is_switched else well.need
                 well.write(sheet, supply)
             else:
                 unit.march(t, supply, self.how)
         for number, mix in self._mixes.items():
             guess(sheet.junctions[number][t].pressure, self.pressures[number])
             guess(sheet.junctions[number][t].enth_mass, mix.enthalpy)
+
+
+def _forwards(unit: Any, outlet: float, inlet: float) -> float:
+    """An outlet pressure with which a machine or a valve does not run backwards."""
+    return max(outlet, inlet) if unit.direction > 0 else min(outlet, inlet)
 
 
 def _mixed(arrivals: Sequence[_Arrival]) -> _Arrival:

@@ -12,12 +12,12 @@ from ..case.case import Case, given_value, regular_times, schedules
 from ..case.design_variables import LEAST_RATE, MOST_RATE, rate_bounds
 from ..case.moments import first_point
 from ..errors import CaseError
-from ..junctions import remember_contents
 from ..model import Flowsheet, Snapshot
 from ..models import Models
 from ..optimizer.conflict import diagnose
 from ..optimizer.problem import Problem
 from ..optimizer.starts import attempts, initialize_within
+from ..tank_blend import remember_contents
 from .ends import RESOLUTION, Plan, Tank, fullest, tanks_of
 
 
@@ -79,8 +79,9 @@ def _period(
 ) -> tuple[str | None, dict[str, float]]:
     """Move to the period's end, or as far as tanks allow. Returns why not, and what falls short."""
     filling.begin(end - start)
-    for tank in filling.tanks:
-        remember_contents(problem.sheet, tank.name, end - start)
+    for unit in problem.sheet.reservoirs:
+        if unit.name in problem.sheet.blending.mixers:
+            remember_contents(problem.sheet, unit)
     problem.aim(_rate(problem.sheet), -1)
     problem.sheet.set_date(0.0, (start + end) / 2)
     if (tank := filling.next_full()) and (reason := _filled_within(problem, filling, tank)):

@@ -16,7 +16,7 @@ from ..network import Network, Node
 # find a valve or a pump reversed.
 LEAST_STEP = 5e-4
 # What counts as none in a result, in J/kg, Pa and kg/s.
-NO_ENERGY, NO_PRESSURE, NO_FLOW = 1e-3, 1.0, 1e-12
+NO_ENERGY, NO_PRESSURE, NO_FLOW = 1e-3, 1.0, 1e-9
 
 
 class Role(Enum):
@@ -100,6 +100,11 @@ class Unit:
     def resists(self) -> bool:
         """Whether its outlet pressure falls as the rate rises."""
         return self.role is Role.PASSES and not self.is_isobaric
+
+    @property
+    def climb(self) -> float:
+        """The height of its outlet over its inlet."""
+        return 0.0
 
     @property
     def places(self) -> list[str]:
@@ -280,9 +285,9 @@ class Unit:
         """Its heaters and coolers that have a set temperature."""
         return ()
 
-    def set_points(self, t: float) -> list[tuple[Any, Any]]:
-        """Each block that delivers at a set temperature, with the variable for that."""
-        return [(block, block.outlet_temperature[t]) for block in self.exchangers]
+    def set_point(self, t: float) -> Any:
+        """The variable of the temperature that it delivers at, if it has one."""
+        return self.exchangers[-1].outlet_temperature[t] if self.exchangers else None
 
     def energies(self, t: float) -> dict[str, Any]:
         """What it takes per mass, by kind: "compressor" or "pump" work, "heater" or "cooling"."""

@@ -28,6 +28,11 @@ class Pipeline(PipeUnit):
         return not self.node["boosters"]
 
     @property
+    def climb(self) -> float:
+        descent = self.route.descent
+        return descent(0.0) - descent(1.0) if descent else self.node["elevation_change"] or 0.0
+
+    @property
     def resists(self) -> bool:
         return True
 

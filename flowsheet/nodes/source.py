@@ -118,8 +118,22 @@ class Source(Unit):
         if self.role is Role.FOLLOWS:
             self.block.check_result(t)
 
-    def set_points(self, t: float) -> list[tuple[Any, Any]]:
-        return [(self.block, self.block.temperature[t])] if self._given == "temperature" else []
+    def set_point(self, t: float) -> Any:
+        return self.block.temperature[t] if self._given == "temperature" else None
+
+    def warnings(self) -> Iterator[str]:
+        for t in (
+            self.block.time if self.role is Role.FOLLOWS and self._given == "temperature" else ()
+        ):
+            state = self.fluid.fluid_model.state(*Stream.of(self.state("outlet", t))[1:])
+            if state.phase == "two-phase":
+                when = f" after {self.years(t):.3g} years" if t else ""
+                yield (
+                    f"At the {state.pressure / 1e5:.4g} bar that the rest needs{when}, "
+                    f"{self.node.the} boils: it is taken as {state.vapor_fraction:.0%} vapour. To "
+                    "keep it liquid, give it a pressure, with a valve after it."
+                )
+                return
 
     def probes(self, kind: str, t: float) -> list[Probe]:
         if kind not in ("source", "stream", "inlet", "outlet", "ports"):

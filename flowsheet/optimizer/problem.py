@@ -67,7 +67,7 @@ class Problem:
             first, *rest = self.sheet.variables(key)
             for variable in rest:
                 block.tied.add(variable == first)
-        for key in bounds:  # one that several wells follow
+        for key in (key for key in bounds if key not in steady):  # one that several units follow
             times = () if is_per_stage(sheet.case, key) else sheet.time
             common = [sheet.variables(key, t) for t in times]
             for first, *rest in {id(held[0]): held for held in common}.values():

@@ -10,13 +10,14 @@ from pyomo.environ import value
 
 from ...units.errors import NoSolution
 from ..case.design_variables import Bounds
+from ..initialization.first_pass import dead_might_flow
 from ..limits.catalog import limit_named
 from ..model import Flowsheet, Snapshot
 from ..solving import initialize, solves_directly
 from .problem import Problem
 
 _SPARE_STARTS = 4  # tried before limits are called unreachable
-_MOST_CROSSINGS = 4
+_MOST_CROSSINGS = _MOST_REVIVALS = 4
 _MOST_DRAWS = 40  # of starting points, many of which may be impossible
 
 
@@ -110,6 +111,17 @@ def _step_across(problem: Problem) -> bool:
     return bool(free)
 
 
+def _solve_with_live_wells(problem: Problem) -> dict[str, float]:
+    """A well that is dead at the start stays closed in a descent, though it may get the pressure."""
+    for _ in range(_MOST_REVIVALS):
+        short, closed = problem.solve(), problem.sheet.closed
+        if not dead_might_flow(problem.sheet):
+            return short
+        if initialize(problem.sheet).closed >= closed:
+            return problem.solve()
+    raise NoSolution("not converged", "A well keeps opening and closing as the design moves.")
+
+
 def attempts(
     problem: Problem, starts: int = 1, seed: int = 0, unmet: Iterable[str] = ()
 ) -> list[Attempt]:
@@ -123,7 +135,9 @@ def attempts(
 
     def descend() -> None:
         try:
-            found.append(Attempt(problem.solve(), value(problem.goal), Snapshot(sheet)))
+            found.append(
+                Attempt(_solve_with_live_wells(problem), value(problem.goal), Snapshot(sheet))
+            )
         except NoSolution as failure:
             failures.append(failure)
 

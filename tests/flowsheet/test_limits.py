@@ -33,6 +33,8 @@ EVERY_LIMIT = {
     "ice_margin": "0 K",
     "hydrate_margin": "2 K",
     "max_reservoir_pressure": "300 bar",
+    "min_CO2": "95 %",
+    **{f"max_{name}": "1 %" for name in ("N2", "O2", "Ar", "CH4", "H2", "CO", "H2S", "H2O", "SO2")},
 }
 
 

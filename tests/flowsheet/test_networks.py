@@ -257,15 +257,14 @@ def test_a_saved_result_opens_whole(tmp_path):
             "units.line.lenght: unknown key; did you mean length",
         ),
         ({"line": without(LINE, "diameter")}, "units.line.diameter is missing"),
-        ({"a": LINE | {"from": "b"}, "b": LINE}, "leads round in a circle"),
-        ({"a": LINE, "b": LINE | {"from": "plant"}}, "a and b all come from plant"),
-        ({"other": PLANT | {"from": None}}, "plant and other are sources"),
+        ({"a": LINE | {"from": "b"}, "b": LINE}, "no stream passes b and a"),
+        ({"a": LINE, "b": LINE | {"from": "plant"}}, "too few .* the rate of a and b"),
         ({"w": WELL, "line": LINE}, "the stream ends in w"),
         ({"plnt": {"from": None, "pressure": "1 bar"}}, "is no unit; did you mean plant"),
         ({"total": LINE}, "results use that name"),
         ({"line": LINE, "out": SINK}, "too many .* units.plant.mass_flow .* units.out.pressure"),
         ({"pump": PUMP}, "too few specifications: add units.pump.outlet_pressure"),
-        ({"a": PUMP, "b": PUMP, "out": SINK}, "units.a.outlet_pressure or units.b.outlet_pressure"),
+        ({"a": PUMP, "b": PUMP, "out": SINK}, "add units.a.outlet_pressure to decide the pre"),
     ],
 )
 def test_bad_input_names_its_keys(tables, message):

@@ -33,15 +33,15 @@ class WellStudy(StudyResult):
 
     case: Case
 
-    def __init__(self, site: "Site", study: str, warnings: Iterable[str] = (), **data: Any) -> None:
+    def __init__(self, case: Case, study: str, warnings: Iterable[str] = (), **data: Any) -> None:
         keys = {
             "study": study,
-            "model": checked_model(site.stream.model, site.stream.composition),
-            "composition": site.stream.composition or {"CO2": 1.0},
+            "model": checked_model(case.fluid.model, case.fluid.composition),
+            "composition": case.fluid.composition or {"CO2": 1.0},
             **data,
             "warnings": list(warnings),
         }
-        super().__init__(site.case, opening_keys(site.case) | keys)
+        super().__init__(case, opening_keys(case) | keys)
 
     @property
     def profiles(self) -> "pandas.DataFrame":
@@ -78,3 +78,10 @@ def ends(profile: dict[str, Any]) -> dict[str, float]:
         for place, index in (("wellhead", 0), ("bottomhole", -1))
         for key in ("pressure", "temperature")
     }
+
+
+def study_of(site: "Site", study: str, warnings: Iterable[str] = (), **data: Any) -> WellStudy:
+    """With the stream of that well, which in a blend is not the case's."""
+    model, composition = site.stream.model, site.stream.composition or {"CO2": 1.0}
+    stream = {"model": checked_model(model, composition), "composition": composition}
+    return WellStudy(site.case, study, warnings, **stream, **data)

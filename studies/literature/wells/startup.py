@@ -23,7 +23,7 @@ from .inputs import (
 )
 from .isotherm import internal_energy, state_where, volume
 from .methods import DEFAULT_CASE, FLOWING_METHODS, method_named
-from .result import WellStudy, columns, ends
+from .result import WellStudy, study_of, columns, ends
 from .route import CHOKE_BORE
 from .site import Site, no_state
 from .steady import ONLY_PLAIN, rigorous_profile
@@ -94,7 +94,7 @@ def well_filling(
         and all(math.isclose(t, site.head.temperature) for _, t in points)
     )
     quoted = {"source": printed.SOURCE, "model": printed.MODEL, "time": printed.FILLING_TIME}
-    return WellStudy(
+    return study_of(
         site,
         "filling",
         [*site.warnings(), *_supply_warnings(site, opened)],
@@ -167,7 +167,7 @@ def well_passage(
         | columns((pair[0], _between(site.fluid, fraction, *pair)) for pair in pairs)
         for fraction in (i / _SNAPSHOTS for i in range(_SNAPSHOTS + 1))
     ]
-    return WellStudy(
+    return study_of(
         site,
         "passage",
         [*site.warnings(method != "rigorous"), *_overshoot_warnings(profiles)],

@@ -9,7 +9,7 @@ from ...arguments import PRESSURE, optional
 from .column import BOUNDARY_RESOLUTION, Column
 from .inputs import Temperatures, case_with_well, temperature_points, well_of
 from .methods import DEFAULT_CASE
-from .result import WellStudy, columns, ends
+from .result import WellStudy, study_of, columns, ends
 from .site import Site
 
 _INTERVALS = 100
@@ -43,7 +43,7 @@ def static_column(
     known = bottom or top or site.head.pressure
     column = Column(site.fluid, site.depth, points, known, from_bottom=bool(bottom))
     profile = columns(column.profile(_INTERVALS))
-    return WellStudy(
+    return study_of(
         site,
         "static",
         [*site.warnings(), *_warnings(profile)],

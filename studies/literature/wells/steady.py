@@ -17,7 +17,7 @@ from .approximations import gravity_at, march, stepwise_mass
 from .column import Column
 from .inputs import SEGMENT, case_with_well
 from .methods import DEFAULT_CASE, METHODS, method_named
-from .result import WellStudy, columns
+from .result import WellStudy, study_of, columns
 from .site import Site, Well, is_saturated, no_state
 from .tables import BASE, Printed, Variation
 
@@ -66,7 +66,7 @@ def compare_wells(
             "published_pressure" if row["kind"] == "commercial" else "bottomhole_pressure"
         ]
         row["pressure_difference"] = pressure - reference if pressure and reference else None
-    return WellStudy(
+    return study_of(
         site,
         "comparison",
         _warnings(site, profiles),
@@ -102,7 +102,7 @@ def well_sensitivity(
             row, profile = _attempt(partial(_varied, site, method, variation))
             rows.append(label | row | (values if is_published else Printed()).in_si())
             profiles += [label | profile] if profile else []
-    return WellStudy(
+    return study_of(
         site,
         "sensitivity",
         _warnings(site, profiles),
