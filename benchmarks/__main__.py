@@ -23,10 +23,11 @@ BENCHMARKS = {
     "scaling": "Ten times the segments, periods, wells and scenarios",
     "startup": "--help, a misspelt key, and co2chain run against its imports",
     "mixtures": "Mixtures against pure CO2",
+    "clusters": "Networks: the reference cases, ten times the size, and a ring against TESPy",
 }
 # Each is a script here, with options of its own.
 COMMANDS = {
-    "convergence": "Seeded chains and optimizations, against other methods",
+    "convergence": "Seeded chains, networks and optimizations, against other methods",
     "sweep": "The memory of a 1,000-scenario study, and its resumption",
 }
 _LIBRARIES = ("co2chain", "CoolProp", "casadi", "cyipopt-wheels", "idaes-pse", "pyomo", "scipy")

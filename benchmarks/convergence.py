@@ -26,6 +26,7 @@ from co2chain.flowsheet import NoSolution, load_case
 from co2chain.studies import simulate
 from designs import Tables
 from measuring import SAME_OPTIMUM, script
+from random_networks import assert_alike, assert_balanced, random_network
 
 _LEAST = 0.995
 # Outcomes in capitals are misses. These two are wrong answers, of which none is allowed.
@@ -46,6 +47,7 @@ FAMILIES = {
     "impure": Family(random_cases.draw_impure_optimization, 30, "release"),
     "hubs": Family(random_cases.draw_hub_optimization, 30, "release"),
     "lives": Family(random_cases.draw_life, 30, "release"),
+    "networks": Family(lambda seed: random_network(seed).tables(), 300, "redrawing"),
 }
 
 
@@ -94,7 +96,7 @@ def references(name: str, seed: int, options: argparse.Namespace) -> dict[str, A
         ask(method, options.release and (lambda _: script("designs", text, other=options.release)))
         if isinstance(answers.get(method, ""), str):
             ask("search", designs.searched)
-    else:
+    elif method != "redrawing":
         ask(method, by_marching if method == "marching" else by_slsqp)
     return answers
 
@@ -124,6 +126,28 @@ def judged(case: Tables, result: Any, answers: dict[str, Any]) -> tuple[str, str
     return "agrees" if excess > -SAME_OPTIMUM else "is better", ""
 
 
+def judged_by_redrawing(seed: int, result: Any) -> tuple[str, str]:
+    """A network must balance, and be the same with its lines turned and its tables reversed."""
+    turned = (drawing := random_network(seed)).turn()
+    tables = drawing.tables()
+    try:
+        other: Any = simulate(tables | {"units": dict(reversed(tables["units"].items()))})
+    except NoSolution as failure:
+        other = failure
+    causes = [each.cause for each in (result, other) if isinstance(each, NoSolution)]
+    if "not converged" in causes or len(causes) == 1:
+        return "FAILS", f"{result}, and redrawn: {other}"
+    if causes:
+        return f"{_NONE}: {result.cause}", str(result)
+    try:
+        assert_balanced(result)
+        assert_balanced(other)
+        assert_alike(result, other, turned)
+    except AssertionError as error:
+        return _DIFFERS, str(error)
+    return "agrees", ""
+
+
 def attempt(name: str, options: argparse.Namespace, seed: int) -> Trial:
     answers = references(name, seed, options)
     if options.references:
@@ -133,9 +157,9 @@ def attempt(name: str, options: argparse.Namespace, seed: int) -> Trial:
     logger, log = logging.getLogger("co2chain.shooting"), BufferingHandler(sys.maxsize)
     logger.setLevel(logging.INFO)
     logger.addHandler(log)
-    began = time.process_time()
+    began, is_network = time.process_time(), FAMILIES[name].reference == "redrawing"
     try:
-        result = simulate(case) if "marching" in answers else designs.solve(case)
+        result = simulate(case) if is_network or "marching" in answers else designs.solve(case)
     except NoSolution as failure:
         result = failure
     except Exception as error:
@@ -143,7 +167,8 @@ def attempt(name: str, options: argparse.Namespace, seed: int) -> Trial:
     finally:
         logger.removeHandler(log)
     seconds = time.process_time() - began
-    return Trial(seed, *judged(case, result, answers), seconds, bool(log.buffer))
+    verdict = judged_by_redrawing(seed, result) if is_network else judged(case, result, answers)
+    return Trial(seed, *verdict, seconds, bool(log.buffer))
 
 
 def attempts(name: str, seeds: Sequence[int], options: argparse.Namespace) -> Iterator[Trial]:

@@ -1,6 +1,7 @@
 """Which units share a composition, and the property package of each such group."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ..properties.blend import Blend
@@ -34,8 +35,9 @@ class Blending:
             self.blend = Blend(map(dict, distinct), model)
             self._heads = _heads(network, streams)
             self.mixers = [place for place, head in self._heads.items() if place == head]
+        fluid_of = self.blend.fluid_of if self.blend else partial(Fluid, model=model)
         self._packages: dict[Hashable, Any] = {
-            **{each: FluidParameterBlock(fluid=Fluid(dict(each), model)) for each in distinct},
+            **{each: FluidParameterBlock(fluid=fluid_of(dict(each))) for each in distinct},
             **{
                 place: BlendParameterBlock(blend=self.blend, times=list(fs.time))
                 for place in self.mixers

@@ -189,6 +189,14 @@ class Network:
             well.upstream == feeds[-1] for well in self.wells
         )
 
+    @property
+    def starts_coarse(self) -> bool:
+        """Whether its lines get few and even segments until their error asks for more.
+
+        Without wells, refining them costs little. Without limits, nothing reads their inner nodes.
+        """
+        return not (self.is_path or self.wells or self.surface[0].document.get("limits"))
+
     @cached_property
     def sources(self) -> list[Node]:
         """Those in service."""

@@ -102,12 +102,12 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
             first_pass(sheet, t)
         is_through = True
         with _forward_flows(sheet):
-            if _moves(sheet) or not is_near:
+            if _needs_laying(sheet, is_near):
                 lay_meshes(sheet)
                 _run_square(sheet, _DIRECT)
-        if closings_hold(sheet) and is_stable(sheet, sheet.solver):
+        if (holds := closings_hold(sheet)) and is_stable(sheet, sheet.solver):
             return True
-        LOG.debug("The solution is unstable, or it is in doubt whether a well flows.")
+        LOG.debug("The solution is unstable." if holds else "It is in doubt whether a well flows.")
     except (NoSolution, PropertyError) as failure:
         cause = getattr(failure, "cause", None)
         is_clear = cause and (not (is_through and is_path) or cause == "needs pump")
@@ -119,14 +119,15 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
     return False
 
 
-def _moves(sheet: Flowsheet) -> bool:
+def _needs_laying(sheet: Flowsheet, is_near: bool) -> bool:
     """Solve on the present meshes. Off a path, better ones will tell if anything runs backwards."""
     try:
-        return _run_square(sheet, _DIRECT)
+        has_moved = _run_square(sheet, _DIRECT)
     except NoSolution as failure:
         if sheet.network.is_path or failure.cause not in _REVERSALS:
             raise
         return True
+    return (has_moved or not is_near) and not sheet.network.starts_coarse
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .composition import COMPONENTS, MOLAR_MASS, mass_fractions
-from .coverage import dry_fractions
+from .coverage import dry_fractions, is_pure
 from .derivatives import Array, Derivatives, derivative_count
 from .errors import PropertyError
 from .fluid import Fluid
@@ -82,6 +82,14 @@ class Blend:
     def middle(self) -> Any:
         """A mixture from which the envelopes of most mixes can be moved."""
         return self.traced_near(self.dry_fractions([1 / (self.size + 1)] * self.size))
+
+    def fluid_of(self, composition: Mapping[str, float]) -> Fluid:
+        """One of its streams. An impure one shares the mixes' kernels, which are slow to build."""
+        if self.constant or is_pure(composition):
+            return Fluid(composition, self.model)
+        fluid = Mixer(self).fluid(self.shares_of(composition))
+        fluid.composition = dict(composition)
+        return fluid
 
     def traced_near(self, fractions: Mapping[str, float]) -> Any:
         """The mixture at the nearest point of the grid."""

@@ -64,7 +64,13 @@ def convergence(monkeypatch):
 
 @pytest.mark.parametrize(
     ("family", "seeds"),
-    [("low-rate", [0, 1, 6, 14]), ("impure", [1]), ("hubs", [9]), ("lives", [1, 3])],
+    [
+        ("low-rate", [0, 1, 6, 14]),
+        ("impure", [1]),
+        ("hubs", [9]),
+        ("lives", [1, 3]),
+        ("networks", [1, 2]),
+    ],
 )
 def test_drawn_cases_are_solved(convergence, monkeypatch, capsys, family, seeds):
     monkeypatch.setattr(convergence.designs, "_TRIES", 2)

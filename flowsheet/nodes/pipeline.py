@@ -36,6 +36,12 @@ class Pipeline(PipeUnit):
     def resists(self) -> bool:
         return True
 
+    def default_segments(self, refinement: int) -> int:
+        is_coarse = self.network.starts_coarse and not self.route.lines()
+        return int(
+            min(refinement / 4 if is_coarse else 1, 1) * super().default_segments(refinement)
+        )
+
     def new_block(self, fs: Any, refinement: int) -> Any:
         options = self.options() | self.pipe_options(refinement)
         if self.is_reversible:

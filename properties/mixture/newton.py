@@ -232,7 +232,7 @@ class Newton:
         self._rows[:2] = varied, held
         system = split.table[..., self._rows, 1:]
         change = np.broadcast_to(np.eye(len(self._rows), 1), (*system.shape[:-1], 1))
-        return np.linalg.solve(system, change)[..., 0]
+        return np.linalg.solve(system, change)[..., 0].astype(float, copy=False)
 
     def split_derivatives(self, splits: Split, row: int, measure: int, unit: float) -> Derivatives:
         """For a stack of splits, derivatives in p and the given row, which is `unit` × `measure`.

@@ -160,7 +160,7 @@ def test_a_source_without_its_own_composition_takes_the_fluids():
 def test_a_blend_may_be_all_one_source():
     result = simulate(shared("blend-by-pressure", {"units.cement.mass_flow": "0 kg/s"}))
     pure = {"units.cement.mass_flow": "0 kg/s", "units.cement.composition": None}
-    assert result["units"]["trunk"]["composition"] == approx({"CO2": 1, "N2": 0}, abs=1e-7)
+    assert result["units"]["trunk"]["composition"] == {"CO2": 1}
     assert result["mass_flow"] == approx(
         simulate(shared("blend-by-pressure", pure))["mass_flow"], 1e-4
     )

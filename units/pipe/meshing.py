@@ -83,13 +83,15 @@ def lay(t: float, index: int, flow: SpanFlow, profile: Profile) -> NeedsStates[N
         # A bend as such leaves no error, so one slope stands for the whole span.
         outline = line.at(sorted([span.start, *_inside(span, line.corners), span.end]))
         tilt = float(np.abs(np.diff(outline)).sum()) / (span.end - span.start)
+        tilt *= -1 if flow.backwards else 1
 
     def slopes(positions: Array) -> NeedsStates[Array]:
         """Errors of 0.1 % of the mean pressure and of about 0.1 K count alike."""
         p, h, _ = profile(positions)
         table = yield p, h
         force, heat, _ = flow.slopes(p, h, duct.route.shapes(positions)[1], tilt, table)
-        mean_pressure = np.sum(p[1:] * np.diff(positions)) / (span.end - span.start)
+        ends = p[:-1] if flow.backwards else p[1:]
+        mean_pressure = np.sum(ends * np.diff(positions)) / (span.end - span.start)
         return np.column_stack([force / (1e-3 * mean_pressure), heat / (0.1 * HEAT_CAPACITY)])
 
     pins = pins[: len(nodes) // 2 - 1]

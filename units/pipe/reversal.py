@@ -52,7 +52,7 @@ def _misses(duct: Any, t: float, backwards: bool) -> dict[int, tuple[Any, Any]]:
     for triple in duct.mesh.triples():
         width, (first, *nodes) = duct.mesh.width(t, triple[1]), triple[:: -1 if backwards else 1]
         for n, (a, b) in zip(nodes, _RADAU.tolist(), strict=True):
-            found[n] = tuple(  # type: ignore[assignment]
+            found[n] = tuple(
                 y[n] - y[first] - width * (a * slopes[nodes[0]][i] + b * slopes[nodes[1]][i])
                 for i, y in enumerate(totals)
             )

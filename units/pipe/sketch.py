@@ -51,7 +51,9 @@ class Sketch:
                 self._steps.append(_Step(self._flows[0], part.position, 0.0, 0.0, 0.0, part))
                 continue
             flow, (start, end, *_) = next(x for x in self._flows if x.span is part), part
-            x = np.linspace(start, end, math.ceil(_STEPS * (end - start)) + 1)
+            x = np.linspace(
+                start, end, math.ceil(min(_STEPS, duct.config.segments) * (end - start)) + 1
+            )
             self._stations[start] = len(self._steps), x
             rows = np.column_stack([x, *duct.route.shapes(x)]).tolist()
             for (a, top, _), (b, base, warmth) in pairwise(rows[::-1] if self._back_way else rows):
@@ -95,6 +97,7 @@ class Sketch:
         """The pressures, from the outlet. That is the stable way along a boiling column."""
         p, h = self.pressures, self.enthalpies
         p[-1], force = outlet_pressure, 0.0
+        self._middles: list[tuple[Any, ...]] = []  # each step, its force, ρ and ∂ρ/∂p
         for i, step in reversed(list(enumerate(self._steps))):
             if step.jump:
                 p[i] = p[i + 1] + self._drop(step.jump, p[i + 1], h[i + 1])
@@ -102,23 +105,21 @@ class Sketch:
             # The midpoint rule. The last step's force finds the middle, unless that has changed.
             for _ in range(3):
                 middle = self._back(p[i + 1], step.length / 2 * force, h[i])
-                last, force = (
-                    force,
-                    step.flow.slopes(middle, (h[i] + h[i + 1]) / 2, step.warmth, step.tilt)[0],
-                )
+                found = step.flow.slopes(middle, (h[i] + h[i + 1]) / 2, step.warmth, step.tilt)
+                last, force = force, found[0]
                 if step.length * abs(force - last) < _LIKE_FORCE * middle:
                     break
             p[i] = self._back(p[i + 1], step.length * force, h[i])
+            self._middles.append((step, force, *found[2][1][:2]))
 
     def responses(self) -> tuple[float, float]:
-        """The slopes of the inlet's pressure against the outlet's, and against the flow's size."""
+        """After `backwards`: the inlet pressure's slopes against the outlet's and the flow's size."""
         by_pressure, by_flow = 1.0, 0.0
-        ends = zip(self._steps, self.pressures[1:], self.enthalpies[1:], strict=True)
-        for step, p, h in reversed([each for each in ends if not each[0].jump]):
-            friction, _, rows = step.flow.slopes(p, h, step.warmth, 0.0)
-            (density, compression, *_), work = rows[1], step.flow.conditions.gravity_work
-            stiffening = step.length * compression * (work * step.tilt - friction / density)
-            gain, own = 1 / max(1 + stiffening, 0.5), -2 * friction / (abs(self._flow) or 1.0)
+        for step, force, density, compression in self._middles:
+            weight = step.flow.conditions.gravity_work * step.tilt
+            friction = density * weight - force
+            gain = 1 / max(1 + step.length * compression * (weight + friction / density), 0.5)
+            own = 2 * friction / abs(self._flow) if self._flow else 0.0
             by_pressure, by_flow = gain * by_pressure, gain * (by_flow + step.length * own)
         return by_pressure, by_flow
 

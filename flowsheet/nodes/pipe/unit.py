@@ -37,9 +37,12 @@ class PipeUnit(Unit):
     def unused(self) -> Iterator[str]:
         return rules.unused(self.node, self.route)
 
+    def default_segments(self, refinement: int) -> int:
+        return self.segments * refinement
+
     def pipe_options(self, refinement: int) -> dict[str, Any]:
         return {
-            "segments": self.node["segments"] or self.segments * refinement,
+            "segments": self.node["segments"] or self.default_segments(refinement),
             "route": self.route,
             "film": self.node["film"],
             "slip": self.node["slip"] != "none",
