@@ -52,6 +52,7 @@ nav:
   - How-to guides:
       - how-to/wells-and-pipelines.md
       - how-to/hubs.md
+      - how-to/networks.md
       - how-to/fluid.md
       - how-to/centrifugal-machines.md
       - how-to/optimize.md
@@ -80,6 +81,7 @@ nav:
       - theory/water.md
       - theory/machines.md
       - theory/pipe-flow.md
+      - theory/networks.md
       - theory/reservoir.md
       - theory/simple-wells.md
       - theory/methods.md
