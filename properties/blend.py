@@ -166,9 +166,11 @@ class Mixer:
         weights = np.append(1 - shares.sum(), shares)
         towards, most = np.zeros((size + 1, *table.shape)), int(weights.argmax())
         for k in () if self.blend.constant else set(range(size + 1)) - {most}:
-            beside = self._mixed_with(k, shares, of_edges)
-            beside.start_from(model)
-            towards[k] = (table_of(beside, *own) - table) / _STEP
+            try:
+                beside = table_of(self._mixed_with(k, shares, of_edges), *own)
+            except PropertyError:  # a state lies between the two envelopes
+                beside = table_of(self._mixed_with(k, shares, True), *own)
+            towards[k] = (beside - table) / _STEP
         towards[most] = -np.tensordot(weights, towards, 1) / weights[most]
         found = np.zeros((*table.shape[:-1], derivative_count(n + size)))
         found[..., : 1 + n] = table[..., : 1 + n]
@@ -180,11 +182,12 @@ class Mixer:
         return found
 
     def _mixed_with(self, k: int, shares: Array, of_edges: bool) -> Any:
+        model = self.model(shares.tolist())
         if (k, of_edges) not in self._beside:
             stream = np.arange(1, len(shares) + 1) == k
             fractions = self.blend.dry_fractions((shares + _STEP * (stream - shares)).tolist())
-            model = self.model(shares.tolist())
             self._beside[k, of_edges] = (
                 model.neighbour(fractions, may_trace=True) if of_edges else model.beside(fractions)
             )
+        self._beside[k, of_edges].start_from(model)
         return self._beside[k, of_edges]

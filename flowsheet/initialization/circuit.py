@@ -1,7 +1,7 @@
 """A network as a circuit, in which each unit has a law between its flow and its ends' pressures.
 
-Newton's method on those laws finds the flows and the junctions' pressures, as in Todini and
-Pilati's gradient method. Between its steps, the streams are taken through the units along the flow.
+Newton's method on those laws finds the flows and the junctions' pressures, as in Todini and Pilati's
+(1988) gradient method. Between its steps, the streams are taken through the units along the flow.
 """
 
 import math

@@ -117,8 +117,8 @@ def specify(block: Any, settings: tuple[str, ...]) -> dict[str, Any]:
             block._set_temperature = found[name] = kelvin = Var(time, units=u.K)
             block._set_point = Constraint(
                 time,
-                rule=lambda _, t, o=outlet, k=kelvin, h=fluid.enthalpy: (
-                    o.enth_mass[t] == h(o.pressure[t], k[t])
+                rule=lambda _, t, o=outlet, k=kelvin, fluid=fluid: (
+                    o.enth_mass[t] == fluid.at(t).enthalpy(o.pressure[t], k[t])
                 ),
             )
     return found

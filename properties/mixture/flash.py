@@ -6,8 +6,7 @@ not depend on the start, which is the last state found wherever that converges.
 """
 
 import math
-from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from ..pure.flash import MIN_PRESSURE
 from .envelope import Envelope
 from .kernels import CONTRAST, DENSITY, ENTHALPY, ENTROPY, FRACTION, PRESSURE, TEMPERATURE
 from .newton import Array, Given, Newton, Phase, Split, follow
+from .outline import Outline, own_seeds
 from .tracing import MAX_PRESSURE
 
 MAX_TEMPERATURE = 1100.0
@@ -42,18 +42,16 @@ _DISTINCT = 0.1  # a contrast above that of any unstable pair
 class Flash:
     """Targets are in the units of kernels.py. Not thread-safe."""
 
-    def __init__(
-        self,
-        newton: Newton,
-        envelope: Envelope,
-        seeds: Array,
-        seed_measures: Array,
-        freezing_temperature: Callable[[float], float],
-    ) -> None:
-        self._newton, self._envelope = newton, envelope
-        self._seeds, self._seed_measures = seeds, np.ascontiguousarray(seed_measures.T)
-        self._freezing_temperature = freezing_temperature
+    def __init__(self, newton: Newton, outline: Outline) -> None:
+        self._newton, self._outline, self._envelope = newton, outline, outline.envelope
+        self._freezing_temperature = outline.envelope.freezing_temperature
+        self._rough_seeds = outline.seeds, outline.seed_measures
         self.forget()
+
+    @cached_property
+    def _own_seeds(self) -> tuple[Array, Array]:
+        """Beside the critical point, those of another composition lead nowhere."""
+        return own_seeds(self._outline, self._newton)
 
     def forget(self) -> None:
         self._gas = Phase(math.log(320), math.log(1000))
@@ -128,7 +126,8 @@ class Flash:
     def nearest_seeds(self, log_pressures: Array, enthalpies: Array) -> Array:
         """Rows of unknowns from which to look for two phases."""
         given = (PRESSURE, log_pressures[:, None]), (ENTHALPY, enthalpies[:, None])
-        return self._seeds[self._distances(*given).argmin(axis=1)]
+        seeds, measures = self._rough_seeds
+        return seeds[_distances(measures, *given).argmin(axis=1)]
 
     def on_envelope(self, near: Array) -> float:
         """The exact pressure of the point of the spline `near`, at its temperature."""
@@ -226,25 +225,20 @@ class Flash:
 
     def _from_seeds(self, first: Given, second: Given, is_quick: bool = False) -> Split | None:
         """A quick search takes Newton's steps from the nearest seed, and no continuation."""
-        distances = self._distances(first, second)
+        seeds, measures = self._rough_seeds if is_quick else self._own_seeds
+        distances = _distances(measures, first, second)
         solve = self._newton.split if is_quick else self._newton.march
         tried = [np.argmin(distances)]
         if not is_quick:
             # Beside the critical point, the nearest seeds can all be of the unstable kind.
             order = np.argsort(distances)
-            distinct = order[self._seed_measures[CONTRAST][order] > _DISTINCT]
+            distinct = order[measures[order, CONTRAST] > _DISTINCT]
             tried = list(dict.fromkeys([*order[:_SEEDS_TRIED], *distinct[:1]]))
         for i in tried:
-            found = solve(self._newton.at(self._seeds[i]), first, second)
+            found = solve(self._newton.at(seeds[i]), first, second)
             if found and self._is_inside(found):
                 return found
         return None
-
-    def _distances(self, *given: tuple[int, Any]) -> Any:
-        """From each seed. Columns of values get a row each."""
-        return sum(
-            (_WEIGHTS[kind] * (self._seed_measures[kind] - value)) ** 2 for kind, value in given
-        )
 
     def _through_enthalpy(self, pressure: float, log_temperature: float) -> Phase | Split:
         """Bracket the enthalpy, in which even the thinnest two-phase band is wide."""
@@ -295,6 +289,11 @@ class Flash:
             f"solid CO2 (dry ice) can form at {pressure / 1e5:.4g} bar, "
             f"below {self._freezing_temperature(pressure):.1f} K"
         )
+
+
+def _distances(measures: Array, *given: tuple[int, Any]) -> Any:
+    """From each seed. Columns of values get a row each."""
+    return sum((_WEIGHTS[kind] * (measures[:, kind] - value)) ** 2 for kind, value in given)
 
 
 def check_pressure(pressure: float) -> None:

@@ -66,7 +66,7 @@ class MixtureFluid(BaseFluid):
             traced = cached("envelope", self._arguments, lambda: trace(newton, freezing))
             outline = outline_of(traced, newton.feed, freezing)
         self._outline, self._envelope = outline, (envelope := outline.envelope)
-        self._flash = Flash(newton, envelope, outline.seeds, outline.seed_measures, freezing)
+        self._flash = Flash(newton, outline)
         self._at_vapor_fraction = lru_cache(maxsize=64)(self._find_vapor_fraction)
         self.max_pressure, self._has_glide = MAX_PRESSURE, has_glide(fractions)
         self.critical_pressure, self.critical_temperature = envelope.point(envelope.critical)

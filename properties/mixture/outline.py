@@ -71,6 +71,18 @@ def moved(near: Outline, newton: Newton) -> Outline | None:
     return near._replace(feed=newton.feed, envelope=envelope, nodes=nodes, seeds=near.seeds + shift)
 
 
+def own_seeds(outline: Outline, newton: Newton) -> tuple[Array, Array]:
+    """Its seeds and their measures, as states of its own feed. Moving only shifts them roughly."""
+    seeds, measures = outline.seeds, outline.seed_measures
+    if outline.feed is outline.origin:
+        return seeds, measures
+    given = ((kind, measures[:, kind]) for kind in (CONTRAST, FRACTION))
+    is_found, found = newton.splits(seeds, *given, least_contrast=0.0)
+    seeds, measures = seeds.copy(), measures.copy()
+    seeds[is_found], measures[is_found] = found.unknowns, found.table[:, :MEASURES, 0]
+    return seeds, measures
+
+
 def _cut_ends(envelope: Envelope) -> tuple[bool, bool]:
     """Whether its nodes reach beyond the range of the states, at either end."""
     return envelope.start > envelope.nodes[0], envelope.end < envelope.nodes[-1]

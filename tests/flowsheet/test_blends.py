@@ -121,9 +121,18 @@ def test_machines_and_registered_units_take_the_blend():
         station={"type": "compression", "from": "heater", "outlet_pressure": "90 bar", **train},
     )
     tables["units"]["trunk"] |= {"diameter": "0.5 m", "heat_transfer_coefficient": None}
-    tables["units"]["trunk"] |= {"wall_thickness": "12 mm", "burial_depth": "1 m"}
+    tables["units"]["trunk"] |= {"wall_thickness": "12 mm", "burial_depth": "1 m", "segments": 24}
     blend = simulate(tables)
     assert blend["power"] == approx(simulate(premixed(tables, blend))["power"], rel=1e-5)
+
+
+def test_a_registered_units_set_temperature_follows_the_blend_over_a_life():
+    register_unit("stock_heater", Heater)
+    heater = {"type": "stock_heater", "from": "trunk", "outlet_temperature": "30 degC"}
+    tables = two_emitters(heater=heater) | {"life": {"duration": "2 yr", "periods": 2}}
+    tables["life"]["schedule"] = {"units.wet.mass_flow": ["20 kg/s", "10 kg/s", "2 kg/s"]}
+    for point in simulate(tables)["periods"]:
+        assert point["units"]["heater"]["outlet"]["temperature"] == approx(303.15)
 
 
 def test_like_sources_add_no_variable():
