@@ -115,7 +115,7 @@ def tespy_misfit(ends: dict[str, Any]) -> float:
 
 
 def ring_rows(repeats: int) -> list[Row]:
-    """Medians of calls in turn. TESPy has the fewest segments that meet the reference's tolerance."""
+    """Medians of calls in turn. TESPy has the fewest segments within the reference's tolerance."""
     segments = next(n for n in (1, 2, 4, 8, 16, 32) if tespy_misfit(tespy_ring(n)[1]) <= 1)
     (theirs, ends), model, solver = (
         tespy_ring(segments),

@@ -142,9 +142,13 @@ def judged_by_redrawing(seed: int, result: Any) -> tuple[str, str]:
     try:
         assert_balanced(result)
         assert_balanced(other)
-        assert_alike(result, other, turned)
+        assert_alike(result, other, turned, share=1)
     except AssertionError as error:
         return _DIFFERS, str(error)
+    try:
+        assert_alike(result, other, turned)
+    except AssertionError as error:
+        return "agrees, but only within what a mesh may leave", str(error)
     return "agrees", ""
 
 

@@ -122,6 +122,12 @@ class Flowsheet:
             return self.units[self.network.metered.name].flow(t)
         return sum(source.flow(t) for source in self.sources)
 
+    def injection(self, t: float) -> Any:
+        """What the wells take. Without any, it is the whole `rate`."""
+        if self.network.is_path or not self.network.wells:
+            return self.rate(t)
+        return sum(well.flow(t) for well in self.wells)
+
     def supply(self, unit: Any, t: float) -> Any:
         """The `pressure` and `enth_mass` of the junction at a unit's inlet."""
         return self.junctions[self.network.topology.inlet[unit.name]][t]
@@ -191,15 +197,11 @@ class Flowsheet:
     def note_balances(self, balances: dict[int, Any]) -> None:
         """The junctions' mass balances. In each part, one may follow from the others."""
         self.balances = balances
-        topology, ends = self.network.topology, {}  # type: ignore[var-annotated]
-        part = topology.parts(names := [unit.name for unit in (*self.surface, *self.wells)])
-        for name in (name for name in names if not topology.is_link(name)):
-            number = topology.inlet.get(name, topology.outlet.get(name, 0))
-            ends.setdefault(part[number], []).append(self.units[name])
-        last = {part[number]: rows for number, rows in balances.items()}
-        self._last_balances = [
-            (rows, ends[i]) for i, rows in last.items() if any(unit.may_close for unit in ends[i])
-        ]
+        last = {self.network.part_of[number]: rows for number, rows in balances.items()}
+        for part, rows in last.items():
+            ends = [self.units[node.name] for node in self.network.ends_by_part[part]]
+            if any(unit.may_close for unit in ends):
+                self._last_balances.append((rows, ends))
 
     def update_rest(self, t: float) -> None:
         """While all chokes after a zone are closed, no well needs a pressure, and it idles."""

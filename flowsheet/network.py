@@ -110,6 +110,12 @@ class Node:
             yield f"{', '.join(written)}: not used {why}."
 
 
+def given_flow(node: Node, time: float) -> float:
+    """Of a source or a sink that has a `mass_flow`."""
+    load = node.value_at("load", time) if node.has("load") else 1
+    return node.value_at("mass_flow", time) * load
+
+
 def too_many(*quoted: str) -> str:
     return f"too many specifications: {' and '.join(quoted)}. Remove one of them"
 
@@ -172,6 +178,20 @@ class Network:
         return self.topology.junctions(name for name in self.nodes if name in self._serving)
 
     @cached_property
+    def part_of(self) -> dict[int, int]:
+        """For each of the `junctions`, the number of the connected part that it lies in."""
+        return self.topology.parts([name for name in self.nodes if name in self._serving])
+
+    @cached_property
+    def ends_by_part(self) -> dict[int, list[Node]]:
+        """The sources, sinks and wells in service."""
+        topology, found = self.topology, dict[int, list[Node]]()
+        for name in (n for n in self.nodes if n in self._serving and not topology.is_link(n)):
+            ends = topology.inlet if name in topology.inlet else topology.outlet
+            found.setdefault(self.part_of[ends[name]], []).append(self.nodes[name])
+        return found
+
+    @cached_property
     def open_ends(self) -> set[int]:
         return self.topology.open_ends()
 
@@ -180,6 +200,22 @@ class Network:
         """The pipelines whose flow may run against the way that they are drawn."""
         units = [name for name in self.nodes if name in self._serving]
         return set() if self.is_path else self.topology.reversible(units)
+
+    @cached_property
+    def may_turn_back(self) -> list[str]:
+        """One-way units that neither given rates upstream nor other such units keep forward."""
+        inlet, outlet = self.topology.inlet, self.topology.outlet
+        one_way = self._serving - self.reversible
+        fed = {node.name for node in self.surface if node.has("mass_flow")}
+        found = []
+        for name in (node.name for node in self.surface if node.name in one_way):
+            if name in inlet:
+                feeders, takers = self.junctions[inlet[name]]
+                fed |= {name} if not takers[1:] and fed.issuperset(feeders) else set()
+            feeders, takers = self.junctions[outlet[name]] if name in outlet else ((), ())
+            is_drawn = takers and not feeders[1:] and one_way.issuperset(takers)
+            found += [] if name in fed or is_drawn else [name]
+        return found
 
     @cached_property
     def is_path(self) -> bool:
@@ -236,11 +272,7 @@ class Network:
 
     def given_rate(self, time: float) -> float:
         """What its `meters` add up to."""
-        return sum(
-            node.value_at("mass_flow", time)
-            * (node.value_at("load", time) if node.has("load") else 1)
-            for node in self.meters
-        )
+        return sum(given_flow(node, time) for node in self.meters)
 
     @property
     def feeds_directly(self) -> bool:

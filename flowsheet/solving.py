@@ -13,8 +13,9 @@ from ..properties.errors import PropertyError
 from ..units.errors import NoSolution
 from ..units.numerics.lockstep import in_lockstep
 from ..units.numerics.smooth import SHARP
-from ..units.stream import located
-from .initialization.first_pass import close_dying, closings_hold, first_pass
+from ..units.stream import Pass, located
+from .initialization.circuit import balance
+from .initialization.first_pass import close_dying, closings_hold, first_pass, starting
 from .initialization.start import LOG, shoot
 from .mesh_error import coarse_mesh_warnings, disagreement, mesh_error, stream_table
 from .model import Flowsheet, Snapshot
@@ -24,7 +25,7 @@ from .stability import is_stable
 REFINEMENTS = (1, 2, 4, 8, 16)
 _DIRECT = {"max_iter": 20}  # what takes longer is better left to shooting
 _SQUARE = {"max_iter": 60}
-_MOST_LAYINGS = 3
+_MOST_LAYINGS = _MOST_SWAPS = 3
 _REVERSALS = ("needs pump", "no injection", "pump reversed")
 _ROUNDINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 
@@ -102,9 +103,7 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
             first_pass(sheet, t)
         is_through = True
         with _forward_flows(sheet):
-            if _needs_laying(sheet, is_near):
-                lay_meshes(sheet)
-                _run_square(sheet, _DIRECT)
+            _on_laid_meshes(sheet, is_near)
         if (holds := closings_hold(sheet)) and is_stable(sheet, sheet.solver):
             return True
         LOG.debug("The solution is unstable." if holds else "It is in doubt whether a well flows.")
@@ -119,15 +118,18 @@ def solves_directly(sheet: Flowsheet, is_hasty: bool = False, is_near: bool = Fa
     return False
 
 
-def _needs_laying(sheet: Flowsheet, is_near: bool) -> bool:
-    """Solve on the present meshes. Off a path, better ones will tell if anything runs backwards."""
+def _on_laid_meshes(sheet: Flowsheet, is_near: bool) -> None:
+    """Solve on the present meshes, and again on those laid along that solution."""
     try:
         has_moved = _run_square(sheet, _DIRECT)
+        if (is_near and not has_moved) or sheet.network.starts_coarse:
+            return
     except NoSolution as failure:
+        # Off a path, better meshes will tell if anything runs backwards.
         if sheet.network.is_path or failure.cause not in _REVERSALS:
             raise
-        return True
-    return (has_moved or not is_near) and not sheet.network.starts_coarse
+    lay_meshes(sheet)
+    _run_square(sheet, _DIRECT)
 
 
 @contextmanager
@@ -159,11 +161,34 @@ class Stalled(NoSolution):
 
 def finish(sheet: Flowsheet) -> Flowsheet:
     """Solve from where shooting has left the variables. Raises Stalled."""
+    is_path, restless = sheet.network.is_path, []
     try:
         _run_square(sheet, _SQUARE)
+        if not is_path and (restless := starting(sheet)):
+            raise NoSolution(
+                "no injection",
+                f"No steady state was found: {restless[0][0].node.the} takes nothing while it is "
+                "open, but gets enough pressure while it is closed. The flow would surge. Raise "
+                "the rate, or shut in some wells.",
+            )
     except NoSolution as failure:
-        raise Stalled(failure.cause, str(failure)) from None
+        has_dead = any(well.dead for well in sheet.wells)
+        if is_path or not (has_dead and _solves_with_fewer_wells(sheet, restless)):
+            raise Stalled(failure.cause, str(failure)) from None
     return sheet
+
+
+def _solves_with_fewer_wells(sheet: Flowsheet, only: list[tuple[Any, float]]) -> bool:
+    """At a low rate: the dead ones might keep flowing once started, but must not start."""
+    with suppress(NoSolution, PropertyError):
+        for _ in range(_MOST_SWAPS):
+            sheet.near_failures.clear()
+            for t in sheet.time:
+                balance(sheet, t, Pass.ROUGH, [well for well, time in only if time == t])
+            _on_laid_meshes(sheet, is_near=False)
+            if not (only := starting(sheet)):
+                return is_stable(sheet, sheet.solver)
+    return False
 
 
 def solved(sheet: Flowsheet) -> Flowsheet:

@@ -41,6 +41,8 @@ if TYPE_CHECKING:  # declare_process_block_class adds these to the module
 SPECIFIC_ENERGY = u.J / u.kg
 MASS_FLOW = u.kg / u.s
 DENSITY = u.kg / u.m**3
+# Added to a flow that energy is shared by, so that a unit at rest still has a state.
+LEAST_FLOW = 1e-9 * MASS_FLOW
 
 
 class Functions(NamedTuple):
@@ -216,7 +218,7 @@ class FluidStateBlockData(StateBlockData):
         return self.flow_mass
 
     def get_enthalpy_flow_terms(self, phase: str) -> Any:
-        return self.flow_mass * self.enth_mass
+        return (self.flow_mass + LEAST_FLOW) * self.enth_mass
 
     def get_material_density_terms(self, phase: str, component: str) -> Any:
         return self.dens_mass

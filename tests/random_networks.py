@@ -214,18 +214,22 @@ def _by_mass(unit, name):
 
 
 def assert_balanced(result):
-    for point in result["periods"] if "periods" in result else [result]:
+    points = result["periods"] if result.case.life else [result]
+    for point in points:
         assert max(imbalances(point).values()) < 1e-6, imbalances(point)
 
 
-def assert_alike(first, second, turned=()):
-    """To a third of what a mesh may leave. The lines that are `turned` have their ends swapped."""
+def assert_alike(first, second, turned=(), share=1 / 3):
+    """To a share of what a mesh may leave. The lines that are `turned` have their ends swapped."""
+    rate, pressure, temperature = (share * x for x in (3e-4 * first["mass_flow"], 3e3, 0.05))
     for name, unit in first["units"].items():
         other, way = second["units"][name], -1 if name in turned else 1
-        assert way * other["mass_flow"] == approx(unit["mass_flow"], abs=1e-4 * first["mass_flow"])
+        assert way * other["mass_flow"] == approx(unit["mass_flow"], abs=rate)
         assert other["composition"] == approx(unit["composition"], abs=1e-6)
         for end, same in zip(("inlet", "outlet"), ("inlet", "outlet")[::way], strict=True):
-            for key, close in (("pressure", 1e3), ("temperature", 0.02)) if unit[end] else ():
+            for key, close in (
+                (("pressure", pressure), ("temperature", temperature)) if unit[end] else ()
+            ):
                 assert other[same][key] == approx(unit[end][key], abs=close), (name, end)
 
 

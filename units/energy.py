@@ -5,9 +5,7 @@ from typing import Any
 from pyomo.environ import Expr_if
 from pyomo.environ import units as u
 
-from ..properties.package import MASS_FLOW
-
-_TRICKLE = 1e-9 * MASS_FLOW  # so that no flow is no division by zero
+from ..properties.package import LEAST_FLOW
 
 
 def energy_flows(block: Any, t: float) -> dict[str, Any]:
@@ -31,7 +29,7 @@ def energy_flows(block: Any, t: float) -> dict[str, Any]:
 
 
 def per_mass(watts: Any, flow: Any) -> Any:
-    return watts / (flow + _TRICKLE)
+    return watts / (flow + LEAST_FLOW)
 
 
 def specific_energies(block: Any, t: float, flow: Any) -> dict[str, Any]:

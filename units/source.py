@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue, In
 from pyomo.environ import units as u
-from pyomo.environ import value
 
 from ..properties.package import MASS_FLOW
 from .base import UnitData
+from .numerics.expressions import number
 from .ranges import FRACTION, NOT_NEGATIVE
 from .stream import Stream, guess, located
 
@@ -68,11 +68,11 @@ class SourceData(UnitData):
         if self.config.given == "vapor_fraction":
             # The equation's saturation line goes on beyond its ends; the look-up's does not.
             pressure, fraction = self.properties_out[t].pressure, self.vapor_fraction[t]
-            with located("at the source"):
+            with located(f"at the {self.label}"):
                 self.fluid.at(t).fluid.state(pressure=pressure.value, vapor_fraction=fraction.value)
 
     def deliver(self, t: float) -> Stream:
         """Guess the enthalpy at one time, and return the outlet."""
-        with located("at the source"):
-            guess(self.properties_out[t].enth_mass, value(self._enthalpy(t), exception=True))
+        with located(f"at the {self.label}"):
+            guess(self.properties_out[t].enth_mass, number(self._enthalpy(t)))
         return Stream.of(self.properties_out[t])

@@ -20,6 +20,12 @@ def faults(network: Network) -> Iterator[str]:
                 f"are one junction: put a pipeline between them, or take {name} out of that `from`"
             )
             return
+    taken = {topology.inlet[name] for name in topology.inlet}
+    if topology.sources[1:] and (
+        lone := [s for s in topology.sources if topology.outlet[s] not in taken]
+    ):
+        yield f"nothing takes the stream from {listed(lone)}: name it in a `from`, or remove it"
+        return
     flowing = topology.flowing(topology.names)
     idle = [name for name in topology.names if name not in flowing]
     if stranded := [name for name in topology.sources if name not in flowing]:
@@ -51,6 +57,8 @@ def _unconnected(network: Network) -> Iterator[str]:
     for number, (feeders, _) in network.junctions.items():
         if number not in drawn:
             yield f"Nothing takes the stream from {listed(feeders)}, so that end is closed."
+        elif number in network.open_ends and topology.ends:
+            yield f"The stream from {listed(feeders)} reaches no well or sink, and leaves there."
 
 
 def _uneven_loops(network: Network, units: Mapping[str, Any]) -> Iterator[str]:

@@ -19,9 +19,15 @@ _LEAST_SHARE = 0.05  # of an even one: a well that is not worth that is better s
 
 
 def rate_bounds(case: Case) -> tuple[float, float]:
-    key = network_of(case).rate_key
+    network = network_of(case)
+    key, advice = network.rate_key, "but it starts the search for a rate: give a typical one"
+    if not any(key in keys for node in network.meters for keys in node.keys.values()):
+        keys = listed(node.key("mass_flow") for node in network.meters)
+        raise CaseError(f"every source has its own load, so no rate is left to vary: free {keys}")
     if not (nominal := given_value(case, key, 0.0)):
-        raise CaseError(f"{key} is zero, but it starts the search for a rate: give a typical one")
+        raise CaseError(f"{key} is zero, {advice}")
+    if not any(map(network.given_rate, regular_times(case))):
+        raise CaseError(f"the rate of each source is zero, {advice}")
     return LEAST_RATE * nominal, MOST_RATE * nominal
 
 
@@ -48,10 +54,11 @@ def design_space(
                 'optimize.objective = "stored_mass", or remove life.rate'
             )
         case = case.updated({"life.rate": None})
-    if name in ("rate", "stored_mass") and network.has_rate and network.rate_keys.isdisjoint(free):
+    moves_rate = network.has_rate or (network.meters and not free)
+    if name in ("rate", "stored_mass") and moves_rate and network.rate_keys.isdisjoint(free):
         bounds[rate] = rate_bounds(case)
         if network.meters[1:]:
-            case = _with_load(case)
+            case = case.updated({rate: case[rate]})
     if name == "cost" and case[rate] == 0 and rate not in free:
         raise CaseError(f"{quoted(case, rate)} has no cost per tonne: raise it")
     if case.optimize.allocate and (len(_sharing(case)) > 1 or not has_closures):
@@ -74,14 +81,6 @@ def _is_idle(case: Case, key: str) -> bool:
     """Whether a key acts only on units that are out of service."""
     nodes = [node for node, _ in network_of(case).followers.get(key, ())]
     return bool(nodes) and not any(map(network_of(case).in_service, nodes))
-
-
-def _with_load(case: Case) -> Case:
-    network = network_of(case)
-    if not any(network.rate_key in node.keys.get("load", ()) for node in network.meters):
-        keys = listed(node.key("mass_flow") for node in network.meters)
-        raise CaseError(f"{quoted(case, 'optimize.objective')} needs a rate to vary: free {keys}")
-    return case.updated({network.rate_key: case[network.rate_key]})
 
 
 def _sharing(case: Case) -> list[Node]:

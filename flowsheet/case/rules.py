@@ -59,6 +59,13 @@ def _studies(case: Any, network: Network) -> Iterator[str]:
         )
         if network.rate_key in case._schedule:
             yield too_many(quoted("life.rate"), f'life.schedule."{network.rate_key}"')
+        series = (node.series("mass_flow") for node in network.meters)
+        if network.meters[1:] and not all(map(any, zip(*series, strict=True))):
+            keys = listed(node.key("mass_flow") for node in network.meters)
+            yield (
+                f"{quoted('life.rate')} multiplies {keys}, which at some time are all zero: give "
+                "one a rate there, or shorten the life"
+            )
     if not case.cost:
         return
     if len(used := currencies(case)) > 1:

@@ -9,7 +9,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from ..errors import listed
-from ..network import ROUNDING, Network
+from ..network import ROUNDING, Network, given_flow
 from ..nodes.base import Role
 from ..zones import distinct, zones_of
 from .rank import PRIME, dependent, null_vector, product
@@ -29,18 +29,39 @@ class _Equation(NamedTuple):
 
 def faults(network: Network, every_unit: Mapping[str, Any]) -> Iterator[str]:
     units = {name: unit for name, unit in every_unit.items() if network.in_service(unit.node)}
+    shut = [node for node in network.nodes.values() if node.is_shut]
+    keys = listed(node.key("shut_in") for node in shut) if shut else ""
     if not units:
-        shut = [node for node in network.nodes.values() if node.is_shut]
         if shut == network.wells:
             yield "every well has shut_in = true: open one"
         else:
-            keys = listed(node.key("shut_in") for node in shut)
             yield f"with {keys}, no stream is left from a source to a well or a sink: open one"
         return
     wells = [unit for unit in units.values() if unit.node.type == "well"]
-    if found := list(_wells(network, wells)):
-        yield from found
-        return
+    found = list(_wells(network, wells)) or list(_settings(network, units))
+    cause = f"with {keys}, " if shut and not network.is_path else ""
+    yield from (cause + text for text in found or _overdrawn(network))
+
+
+def _overdrawn(network: Network) -> Iterator[str]:
+    """In a part whose sources all have a rate, the sinks cannot draw more."""
+    for ends in () if network.is_path else network.ends_by_part.values():
+        sources = [node for node in ends if node.type == "source"]
+        drawn = [node for node in ends if node.type == "sink" and node.has("mass_flow")]
+        if any(not node.has("mass_flow") or node.free for node in (*sources, *drawn)):
+            continue
+        for time in ends[0].times:
+            supply, draw = (sum(given_flow(n, time) for n in each) for each in (sources, drawn))
+            if draw > supply * ROUNDING:
+                keys = listed(node.key("mass_flow") for node in drawn)
+                yield (
+                    f"{keys} draw{'s' * (not drawn[1:])} {draw:.4g} kg/s, but only {supply:.4g} "
+                    f"kg/s come from {listed(node.name for node in sources)}: lower that"
+                )
+                break
+
+
+def _settings(network: Network, units: Mapping[str, Any]) -> Iterator[str]:
     equations = list(_equations(network, units))
     given = [each for each in equations if each.is_given]
     rows, unknowns = [each.terms for each in given], [*network.junctions]
@@ -154,7 +175,9 @@ def _wells(network: Network, wells: list[Any]) -> Iterator[str]:
 
     rate = network.metered
     if not network.reservoirs:
-        if network.wells[1:] or holding("mass_flow", "share"):
+        part, inlet = network.topology.parts(network.topology.names), network.topology.inlet
+        is_divided = len({part[inlet[node.name]] for node in network.wells}) < len(network.wells)
+        if is_divided or holding("mass_flow", "share"):
             yield (
                 "too few specifications: only a reservoir lets wells divide the rate, or a choke "
                 f"hold one. Add [reservoirs.NAME], and name it as {wells[0].node.key('reservoir')}"

@@ -18,8 +18,9 @@ def expression(sheet: Flowsheet, name: str, block: Any = None) -> Any:
         installed = peaks if block is None else _installed(sheet, block, peaks)
         return performance.levelised_cost(sheet, installed)["total"]
     seconds = performance.durations(sheet.dates)
-    mass = sum(seconds[t] * sheet.rate(t) for t in sheet.time)
-    return mass if name == "stored_mass" else mass / sum(seconds.values())
+    if name == "stored_mass":
+        return sum(seconds[t] * sheet.injection(t) for t in sheet.time)
+    return sum(seconds[t] * sheet.rate(t) for t in sheet.time) / sum(seconds.values())
 
 
 def reached(sheet: Flowsheet, name: str) -> float:

@@ -121,7 +121,9 @@ def _with_closures(
         closed, (short, goal) = [*found[3], *waiting.pop(0)], found[1].score
         shut = {network_of(given).nodes[name].key("shut_in"): True for name in closed}
         with suppress(CaseError, NoSolution):
-            space = design_space(given.updated(shut), has_closures=True)
+            if _ends_of(without := given.updated(shut)) != _ends_of(given):
+                continue  # that would drop a stream, not move it
+            space = design_space(without, has_closures=True)
             best, tried = _best_candidate(*space, hold, models, None, limits)
             better = (
                 (short * (1 - _SAME_OPTIMUM), -math.inf)
@@ -132,6 +134,13 @@ def _with_closures(
                 found, waiting = (space, best, tried, closed), list(best.closures)
     # If the limits still cannot be met, their conflict is told of the case as it is given.
     return first if found[1].score[0] else found
+
+
+def _ends_of(case: Case) -> list[str]:
+    """Its sources and sinks in service."""
+    network = network_of(case)
+    ends = (*network.sources, *network.of_type("sink"))
+    return [node.name for node in ends if network.in_service(node)]
 
 
 def _simulated(sheet: Flowsheet, design: dict[str, Any], models: Models) -> Solution:

@@ -1,11 +1,11 @@
 """A network as a circuit, in which each unit has a law between its flow and its ends' pressures.
 
-Newton's method on those laws finds the flows and the junctions' pressures, as in Todini and Pilati's
-(1988) gradient method. Between its steps, the streams are taken through the units along the flow.
+Newton's method on those laws finds the flows and the junctions' pressures, as in Todini and
+Pilati (1988). Between its steps, the streams are taken through the units along the flow.
 """
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +37,12 @@ class _Row(NamedTuple):
     miss: float
 
 
-def balance(sheet: Flowsheet, t: float, how: Pass) -> NoSolution | None:
-    """Guess all variables at one time. Returns a Root's `near_failure`. Raises NoSolution."""
-    circuit = _Circuit(sheet, t)
+def balance(sheet: Flowsheet, t: float, how: Pass, only: Collection[Any] = ()) -> NoSolution | None:
+    """Guess all variables at one time. Returns a Root's `near_failure`. Raises NoSolution.
+
+    If `only` has any wells, the others whose rates are free stay dead.
+    """
+    circuit = _Circuit(sheet, t, only)
     is_settled = circuit.settles()
     if how is Pass.EXACT:
         circuit.sharpen()
@@ -50,7 +53,7 @@ def balance(sheet: Flowsheet, t: float, how: Pass) -> NoSolution | None:
 class _Circuit:
     """Its passes are rough at first."""
 
-    def __init__(self, sheet: Flowsheet, t: float) -> None:
+    def __init__(self, sheet: Flowsheet, t: float, only: Collection[Any]) -> None:
         self._sheet, self._t = sheet, t
         self._inlet, self._outlet = sheet.network.topology.inlet, sheet.network.topology.outlet
         self._wells = {well.unit.name: well for well in starting_needs(sheet, t, Pass.ROUGH)}
@@ -63,6 +66,9 @@ class _Circuit:
         self._flows, self._pressures, self._laws = streams.flows, streams.pressures, streams.laws
         self._per_share = 0.0
         self._start()
+        for well in list(self._wells.values()) if only else ():
+            if well.unit.has_free_rate and well.unit not in only:
+                self._close(well)
 
     @property
     def _how(self) -> Pass:
@@ -73,7 +79,12 @@ class _Circuit:
         damping, last, falls = 1.0, dict[Any, float](), 0
         for _ in range(_MOST_ROUNDS[self._how]):
             self._streams.propagate()
-            steps = self._steps()
+            try:
+                steps = self._steps()
+            except NoSolution:
+                if self._sheet.closed:
+                    raise
+                break  # the pressure has collapsed, and marching will tell where
             if self._close_or_revive(steps):
                 steps, damping, last = self._steps(), 1.0, {}
             elif self._is_settled(steps):

@@ -77,6 +77,12 @@ def dead_might_flow(sheet: Flowsheet) -> bool:
     return any(_might_flow(sheet, well, t) for well in sheet.wells for t in well.dead)
 
 
+def starting(sheet: Flowsheet) -> list[tuple[Any, float]]:
+    """The wells that were closed for want of pressure and would start by themselves, and when."""
+    dead = ((well, t) for well in sheet.wells for t in well.dead)
+    return [(well, t) for well, t in dead if _takes(sheet, well, t, DEAD_FLUX * well.flow_area)]
+
+
 def close_dying(sheet: Flowsheet) -> bool:
     """Close the well that flows back most, if any does. Along a path, shooting decides instead."""
     wells = (well for well in sheet.wells if well.has_free_rate and not sheet.network.is_path)
@@ -91,12 +97,17 @@ def close_dying(sheet: Flowsheet) -> bool:
 
 def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:
     """Where its sketch leaves a doubt, one exact march decides."""
-    (need, rate), supply = well.dead[t], sheet.supply(well, t)
-    given = Stream(rate, supply.pressure.value, supply.enth_mass.value)
-    if well.control == "wellhead_pressure":
-        given = given._replace(pressure=well.state("wellhead", t).pressure.value)
-    if (1 - DOUBT) * need > given.pressure:
-        return False
+    need, rate = well.dead[t]
     if rate < 10 * (least := DEAD_FLUX * well.flow_area):  # where the need still falls
         rate = least
-    return well.surplus(t, well.descend(t, given._replace(flow=rate))) >= 0
+    return (1 - DOUBT) * need <= _offered(sheet, well, t) and _takes(sheet, well, t, rate)
+
+
+def _offered(sheet: Flowsheet, well: Any, t: float) -> float:
+    is_own = well.control == "wellhead_pressure"
+    return (well.state("wellhead", t) if is_own else sheet.supply(well, t)).pressure.value
+
+
+def _takes(sheet: Flowsheet, well: Any, t: float, rate: float) -> bool:
+    given = Stream(rate, _offered(sheet, well, t), sheet.supply(well, t).enth_mass.value)
+    return well.surplus(t, well.descend(t, given)) >= 0

@@ -36,7 +36,7 @@ def diagnose(problem: Problem, short: dict[str, float]) -> LimitsInConflict:
     involved = tuple(name for name in names if name in short or name in priced)
     reached = [f"{key} is at its {side} bound" for key, side, *_ in problem.bound_prices()]
     reached += problem.validity.binding()
-    dying = problem.validity.dying_wells()
+    dying, has_other_ways = problem.validity.dying_wells(), bool(problem.sheet.wells[1:])
 
     def sets() -> Iterator[tuple[str, ...]]:
         # The least violation breaks at least one member of every set in conflict.
@@ -68,5 +68,5 @@ def diagnose(problem: Problem, short: dict[str, float]) -> LimitsInConflict:
         lines.append("The other limits are in conflict too, even without these.")
     if reached:
         lines.append(f"In the closest design, {'; '.join(reached)}.")
-    lines += [f"Shutting in well {name} may resolve it." for name in dying]
+    lines += [f"Shutting in well {name} may resolve it." for name in dying if has_other_ways]
     return LimitsInConflict("\n".join([heading, *lines]), bounds)

@@ -213,7 +213,11 @@ class Problem:
     def tightest_bound(self, name: str) -> float:
         """The tightest bound on one limit with which all that are held can be met."""
         limit, bound = limit_named(name), self.limits[name].bound
-        self.shortfall([name])
+        try:
+            self.shortfall([name])
+        except NoSolution:  # as where nothing that is free moves it
+            if any(self._least_margin(n) < -TOLERANCE for n in self.held if n != name):
+                raise
         reached = [entry["value"] for entry in worst(self.sheet, {name: bound.value})[name]]
         bound.set_value(found := min(reached, key=lambda number: limit.sense * number))
         self.block.pinned[name].deactivate()

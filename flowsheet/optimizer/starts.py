@@ -112,7 +112,7 @@ def _step_across(problem: Problem) -> bool:
 
 
 def _solve_with_live_wells(problem: Problem) -> dict[str, float]:
-    """A well that is dead at the start stays closed in a descent, though it may get the pressure."""
+    """A well that starts out dead stays closed in a descent, though it may get the pressure."""
     for _ in range(_MOST_REVIVALS):
         short, closed = problem.solve(), problem.sheet.closed
         if not dead_might_flow(problem.sheet):

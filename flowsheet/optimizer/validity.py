@@ -14,6 +14,7 @@ from ..limits import measures as m
 from ..limits.catalog import limit_named
 from ..limits.constraints import probes_of
 from ..model import Flowsheet
+from ..nodes.base import LEAST_STEP
 
 _FREEZING_MARGIN = 0.5  # K
 _SATURATION_MARGIN = 0.01  # K
@@ -48,6 +49,8 @@ class Validity:
             for unit in sheet.units.values():
                 for meaning, margin in (*unit.validity(t), *_above_dry_ice(unit, t)):
                     unit.watch(t, self.add(meaning, margin))
+            for meaning, margin in _forward(sheet, t):
+                self.add(meaning, margin)
         sheet.close_only(closed)
 
     def add(self, meaning: str, margin: Any) -> Any:
@@ -115,6 +118,18 @@ class Validity:
     def binding(self) -> list[str]:
         held = ((meaning, margin) for meaning, margin, row in self._rows if row.active)
         return list(dict.fromkeys(meaning for meaning, margin in held if value(margin) < _BINDING))
+
+
+def _forward(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Any]]:
+    """A unit that is at rest already may have to stay so."""
+    names, whole = (
+        () if sheet.network.is_path else sheet.network.may_turn_back,
+        value(sheet.rate(t)),
+    )
+    for unit in (sheet.units[name] for name in names):
+        if unit.flow(t).value > _BINDING * whole > 0:
+            meaning = f"the flow of {unit.node.the} is about to reverse"
+            yield meaning, unit.flow(t) / whole - LEAST_STEP
 
 
 def _above_dry_ice(unit: Any, t: float) -> list[tuple[str, Any]]:

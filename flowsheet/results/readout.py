@@ -177,7 +177,7 @@ def _lifetime(sheet: Flowsheet, points: list[Point]) -> Point:
     """The keys that a life adds, and those that it turns into lifetime figures."""
     by_time = dict(zip(sheet.time, points, strict=True))
     seconds, end = performance.durations(sheet.dates), float(sheet.dates[sheet.time.last()])
-    injected = sum(seconds[t] * point["mass_flow"] for t, point in by_time.items())
+    mean_rate = sum(seconds[t] * point["mass_flow"] for t, point in by_time.items()) / end
 
     def mean(part: str) -> float:
         energies = {t: point["specific_energy"][part] for t, point in by_time.items()}
@@ -188,14 +188,14 @@ def _lifetime(sheet: Flowsheet, points: list[Point]) -> Point:
     over_time = zip(*(point["limits"] for point in points), strict=True)
     return {
         "specific_energy": energy,
-        "power": {part: e * injected / end for part, e in energy.items()},
+        "power": {part: e * mean_rate for part, e in energy.items()},
         "limits": [_tightest(series) for series in over_time],
         "life": {
             "duration": end,
             "ended_early": False,
             "end_reason": None,
-            "co2_injected": injected,
-            "mean_mass_flow": injected / end,
+            "co2_injected": sum(seconds[t] * value(sheet.injection(t)) for t in sheet.time),
+            "mean_mass_flow": mean_rate,
             "peak_power": {part: max(point["power"][part] for point in points) for part in parts},
         },
         "periods": [{"time": float(sheet.dates[t])} | point for t, point in by_time.items()],

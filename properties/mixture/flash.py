@@ -14,7 +14,6 @@ from scipy.optimize import brentq
 
 from ..errors import PropertyError, SolidError
 from ..pure.flash import MIN_PRESSURE
-from .envelope import Envelope
 from .kernels import CONTRAST, DENSITY, ENTHALPY, ENTROPY, FRACTION, PRESSURE, TEMPERATURE
 from .newton import Array, Given, Newton, Phase, Split, follow
 from .outline import Outline, own_seeds

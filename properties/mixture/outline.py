@@ -76,8 +76,8 @@ def own_seeds(outline: Outline, newton: Newton) -> tuple[Array, Array]:
     seeds, measures = outline.seeds, outline.seed_measures
     if outline.feed is outline.origin:
         return seeds, measures
-    given = ((kind, measures[:, kind]) for kind in (CONTRAST, FRACTION))
-    is_found, found = newton.splits(seeds, *given, least_contrast=0.0)
+    contrasts, fractions = ((kind, measures[:, kind]) for kind in (CONTRAST, FRACTION))
+    is_found, found = newton.splits(seeds, contrasts, fractions, least_contrast=0.0)
     seeds, measures = seeds.copy(), measures.copy()
     seeds[is_found], measures[is_found] = found.unknowns, found.table[:, :MEASURES, 0]
     return seeds, measures

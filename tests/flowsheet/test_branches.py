@@ -5,9 +5,18 @@ from pathlib import Path
 
 import marching
 import pytest
-from co2chain.flowsheet import CaseError, NoSolution, Simulator, build_flowsheet, load_case, solve
+from co2chain.flowsheet import (
+    CaseError,
+    NoSolution,
+    Simulator,
+    build_flowsheet,
+    load_case,
+    register_unit,
+    solve,
+)
 from co2chain.studies import simulate
 from idaes.core.util.model_statistics import degrees_of_freedom
+from idaes.models.unit_models import Heater
 from pyomo.util.check_units import assert_units_consistent
 from pytest import approx
 from random_networks import (
@@ -153,8 +162,9 @@ def test_a_kept_model_follows_a_line_through_its_reversal():
 
 def test_like_parallel_lines_halve_the_rate():
     plant = source(mass_flow="100 kg/s", pressure="130 bar")
-    both = simulate(network(plant=plant, a=line("plant"), b=line("plant"), end=sink(["a", "b"])))
-    one = simulate(network(plant=plant | {"mass_flow": "50 kg/s"}, a=line("plant")))
+    each = line("plant", segments=24)
+    both = simulate(network(plant=plant, a=each, b=each, end=sink(["a", "b"])))
+    one = simulate(network(plant=plant | {"mass_flow": "50 kg/s"}, a=each))
     assert both["units"]["b"]["outlet"] == approx(one["units"]["a"]["outlet"])
 
 
@@ -270,7 +280,7 @@ def test_a_pump_can_drive_a_stream_round_a_loop():
 @pytest.mark.parametrize(
     ("name", "changes", "cause", "words"),
     [
-        ("ring", {"units.plant.mass_flow": "600 kg/s"}, "solid", "out of pressure in the pipeline"),
+        ("ring", {"units.plant.pressure": "30 bar"}, "choked", "out of pressure in the pipeline"),
         ("two-emitters", {"units.cement.mass_flow": None, "units.cement.pressure": "90 bar"},
          "no injection", "would flow back into source cement"),
         ("branches", {"units.plant.pressure": "20 bar"}, "no injection", "too low for any well"),
@@ -295,6 +305,13 @@ def test_an_impossible_network_names_the_cause_and_the_place(name, changes, caus
         ("ring", {"units.plant.pressure": None}, "too few.*plant.pressure.*terminal.pressure"),
         ("ring", {"units.terminal.pressure": "90 bar"},
          "too many.*plant.mass_flow.*plant.pressure.*terminal.pressure.*Any two"),
+        ("ring", {"units.late": source(mass_flow="1 kg/s", pressure="90 bar")},
+         "nothing takes the stream from late"),
+        ("two-emitters", {"units.tap": sink("trunk", mass_flow="900 kg/s")},
+         "units.tap.mass_flow draws 900 kg/s, but only"),
+        ("two-emitters", {"units.terminal.shut_in": True,
+                          "units.tap": sink("trunk", mass_flow="1 kg/s")},
+         "with units.terminal.shut_in, too many"),
         ("ring", {"units.plant.load": 2}, "only one has a rate: use units.plant.mass_flow"),
         ("ring", {"units.a": line("b"), "units.b": line("a")}, "no stream passes b and a"),
         ("two-emitters", {"units.terminal.pressure": None},
@@ -325,6 +342,64 @@ def test_it_warns_of_a_closed_end_and_of_a_loop_whose_heights_do_not_close():
     closed, uneven = simulate(shared("ring", changes))["warnings"]
     assert closed == "Nothing takes the stream from stub, so that end is closed."
     assert "add up to 30 m, not to zero" in uneven
+
+
+def test_a_part_that_ends_in_the_open_is_named():
+    apart = {"units.other": source(mass_flow="1 kg/s", pressure="90 bar"), "units.x": line("other")}
+    (warning,) = simulate(shared("ring", apart))["warnings"]
+    assert warning == "The stream from x reaches no well or sink, and leaves there."
+
+
+def test_an_overdrawn_gas_system_chokes():
+    taps = {f"{name}_tap": sink(name, mass_flow="18 kg/s") for name in "ab"}
+    lines = {"main": line("plant"), "a": line("main"), "b": line("main")}
+    with pytest.raises(NoSolution, match="runs out of pressure in the pipeline main"):
+        simulate(network(plant=source(pressure="30 bar"), **lines, **taps))
+
+
+def test_a_registered_unit_may_stand_at_rest():
+    register_unit("stock_heater", Heater)
+    tables = network(
+        plant=source(mass_flow="30 kg/s"),
+        later=source(mass_flow="0 kg/s", temperature="5 degC"),
+        warmer={"type": "stock_heater", "from": "later", "heat_duty": "0 MW"},
+        trunk=line(["warmer", "plant"]),
+        A=well("trunk"),
+    )
+    assert simulate(tables)["units"]["warmer"]["outlet"]["temperature"] == approx(278.15)
+
+
+def test_no_well_is_left_dead_that_would_start_by_itself():
+    """At a trickle that boils in the lines, the search first closes the wrong wells."""
+
+    def buried(feed, km, bore, climb, celsius, coefficient):
+        size = {"length": f"{km} km", "diameter": f"{bore} m", "elevation_change": f"{climb} m"}
+        heat = {"heat_transfer_coefficient": f"{coefficient} W/m^2/K"}
+        return line(feed, ambient_temperature=f"{celsius} degC", **size, **heat)
+
+    def into(field, feed, depth, bore, index, count):
+        keys = {"depth": f"{depth} m", "diameter": f"{bore} m", "count": count, "reservoir": field}
+        keys |= {"heat_transfer_coefficient": "12 W/m^2/K", "geothermal_gradient": "0.03 K/m"}
+        return well(
+            feed, injectivity_index=f"{index} kg/s/bar", surface_temperature="10 degC", **keys
+        )
+
+    units = {
+        "plant": source(mass_flow="0.5 kg/s", temperature="34.3 degC"),
+        "west": buried("plant", 12.76, 0.237, -40.3, 12.5, 0),
+        "west_cooler": {"type": "cooler", "from": "west", "outlet_temperature": "28.9 degC"},
+        "west_spur": buried("west_cooler", 10.04, 0.199, 12, 6.98, 1.98),
+        "A": into("deep", "west_spur", 2227, 0.0994, 0.848, 1),
+        "B": into("deep", "west_spur", 2170, 0.111, 0.992, 3),
+        "east": buried("plant", 4.983, 0.267, -52.6, 5.34, 2.66),
+        "far_east": buried("east", 12.02, 0.237, -55.6, 14.5, 2.37),
+        "east_cooler": {"type": "cooler", "from": "far_east", "outlet_temperature": "25.5 degC"},
+        "east_spur": buried("east_cooler", 10.47, 0.181, -4.8, 10.5, 2.31),
+        "C": into("easy", "east_spur", 2255, 0.0988, 0.711, 2),
+    }
+    reservoirs = {"deep": {"pressure": "227 bar"}, "easy": {"pressure": "211 bar"}}
+    result = simulate({"units": units, "reservoirs": reservoirs})
+    assert result["units"]["C"]["mass_flow"] == approx(0.5)
 
 
 def test_the_largest_network_is_checked_and_a_larger_one_refused():

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from co2chain.flowsheet import load_case
+from co2chain.flowsheet import CaseError, load_case
 from co2chain.properties import Fluid
 from co2chain.studies import LimitsInConflict, optimize, simulate
 from pytest import approx
-from random_networks import assert_alike, assert_balanced, line, network, shared, source, well
+from random_networks import assert_alike, assert_balanced, line, network, shared, sink, source, well
 
 TANK = {"temperature": "80 degC", "initial_pressure": "300 bar"}
 TANK |= {"gas_in_place": "5 bcm", "gas_produced": "1.5 bcm"}
@@ -135,7 +135,7 @@ def test_it_closes_wells_where_nothing_else_meets_the_limits():
     result = optimize(case)
     assert sorted(result["closed_wells"]) == ["N1", "N2"]
     assert result["units"]["S1"]["mass_flow"] == approx(58.1)
-    with pytest.raises(LimitsInConflict, match="north.max_bottomhole_pressure"):
+    with pytest.raises(LimitsInConflict, match=r"north\.max_bottomhole_pressure"):
         optimize(case.updated({"optimize.close_wells": False}))
 
 
@@ -156,5 +156,81 @@ def test_it_closes_a_well_that_is_not_worth_its_pressure():
 
 def test_a_conflict_that_no_closure_cures_is_told_of_the_case_as_given():
     changes = {"optimize.allocate": True, "limits.trunk.max_pressure": "40 bar"}
-    with pytest.raises(LimitsInConflict, match="trunk.max_pressure"):
+    with pytest.raises(LimitsInConflict, match=r"trunk\.max_pressure"):
         optimize(shared("ship-and-gas", changes))
+
+
+def pumped(name):
+    return {
+        name: source(mass_flow="30 kg/s", pressure="80 bar"),
+        f"{name}_pump": {"type": "pump", "from": name, "isentropic_efficiency": 0.75},
+        f"{name}_line": line(f"{name}_pump"),
+    }
+
+
+def test_no_closure_drops_an_emitter():
+    wells = {"A": well("a_line"), "B": well("b_line", injectivity_index="0.3 kg/s/bar")}
+    changes = {"optimize.free.units.a_line.diameter": ["0.2 m", "0.3 m"]}
+    changes["limits.max_bottomhole_pressure"] = "300 bar"
+    with pytest.raises(LimitsInConflict, match="to 340 bar"):
+        optimize(load_case(network(**pumped("a"), **pumped("b"), **wells), changes))
+
+
+def test_an_optimum_stops_before_a_sink_feeds_back():
+    lines = {"left": line("a_line"), "right": line("a_line")}
+    ends = {"cheap": sink("left", pressure="101 bar"), "dear": sink("right", pressure="101 bar")}
+    free = {"optimize.free.units.cheap.pressure": ["80 bar", "110 bar"]}
+    result = optimize(load_case(network(**pumped("a"), **lines, **ends), free))
+    assert 0 < result["units"]["dear"]["mass_flow"] < 0.03
+    assert result["binding"][0]["text"] == "the flow of sink dear is about to reverse"
+
+
+def beside_a_held_source():
+    return network(
+        held=source(pressure="120 bar"),
+        spur=line("held"),
+        plant=source(mass_flow="20 kg/s"),
+        trunk=line(["spur", "plant"]),
+        A=well("trunk"),
+    ) | {"limits": {"max_pipeline_pressure": "200 bar"}}
+
+
+def test_the_highest_rate_stops_before_a_source_takes_any_back():
+    tables = beside_a_held_source()
+    steady = optimize(tables | {"optimize": {"objective": "rate"}})
+    first = simulate(load_case(tables | life(2, 1), {"life.rate": "highest"}))["periods"][0]
+    assert 0 <= first["units"]["held"]["mass_flow"] < 0.05
+    # Some of the held stream, which arrives colder, lets the well take more.
+    assert first["mass_flow"] < steady["mass_flow"] < 1.05 * first["mass_flow"]
+
+
+def test_what_leaves_through_a_sink_is_not_injected():
+    result = simulate(
+        into_a_tank(**life(2, 1), **{"units.tap": sink("trunk", mass_flow="10 kg/s")})
+    )
+    assert result["life"]["co2_injected"] == approx(result["periods"][-1]["co2_stored"])
+    assert result["life"]["mean_mass_flow"] == approx(result["mass_flow"])
+
+
+def test_a_blend_that_no_load_makes_pure_enough_is_quoted():
+    changes = {"optimize.objective": "rate", "limits.trunk.max_pressure": "150 bar"}
+    given = simulate(into_a_tank())["units"]["trunk"]["composition"]["N2"]
+    with pytest.raises(LimitsInConflict) as conflict:
+        optimize(into_a_tank(**changes, **{"limits.trunk.max_N2": "0.1 %"}))
+    assert conflict.value.bounds["trunk.max_N2"] == approx(given)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"units.pure.load": 1, "units.impure.load": 1}, "every source has its own load"),
+        (
+            {"units.pure.mass_flow": "0 kg/s", "units.impure.mass_flow": "0 kg/s"},
+            "rate of each source is zero",
+        ),
+        (life(2, 1, pure=[5, 0], impure=[5, 0]) | {"life.rate": "highest"}, "time are all zero"),
+    ],
+)
+def test_a_search_for_the_rate_needs_one_to_vary(changes, message):
+    with pytest.raises(CaseError, match=message):
+        optimize(into_a_tank(**changes, **{"optimize.objective": "rate"}))

@@ -16,9 +16,10 @@ def states(model, *arguments):
     return model.state_derivatives(*arguments)
 
 
-@pytest.mark.parametrize("share", [0.2, 0.8, 0.97, 1.0])
-def test_every_state_around_the_critical_point_is_found(share):
-    blend, random = Blend([LEAN, RICH], "coolprop"), np.random.default_rng(1)
+@pytest.mark.parametrize("share", [0.2, 0.8, 1.0])
+@pytest.mark.parametrize("other", [{"CO2": 1.0}, RICH], ids=["pure", "rich"])
+def test_every_state_around_the_critical_point_is_found(other, share):
+    blend, random = Blend([LEAN, other], "coolprop"), np.random.default_rng(1)
     mixer, traced = Mixer(blend), MixtureFluid(blend.dry_fractions([share]), "coolprop")
     envelope = traced._envelope
     for point in (envelope.critical, envelope.cricondenbar):

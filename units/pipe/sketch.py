@@ -113,7 +113,7 @@ class Sketch:
             self._middles.append((step, force, *found[2][1][:2]))
 
     def responses(self) -> tuple[float, float]:
-        """After `backwards`: the inlet pressure's slopes against the outlet's and the flow's size."""
+        """After `backwards`: the inlet pressure's slopes against the outlet's and the flow."""
         by_pressure, by_flow = 1.0, 0.0
         for step, force, density, compression in self._middles:
             weight = step.flow.conditions.gravity_work * step.tilt

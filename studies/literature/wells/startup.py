@@ -23,7 +23,7 @@ from .inputs import (
 )
 from .isotherm import internal_energy, state_where, volume
 from .methods import DEFAULT_CASE, FLOWING_METHODS, method_named
-from .result import WellStudy, study_of, columns, ends
+from .result import WellStudy, columns, ends, study_of
 from .route import CHOKE_BORE
 from .site import Site, no_state
 from .steady import ONLY_PLAIN, rigorous_profile

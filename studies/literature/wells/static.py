@@ -9,7 +9,7 @@ from ...arguments import PRESSURE, optional
 from .column import BOUNDARY_RESOLUTION, Column
 from .inputs import Temperatures, case_with_well, temperature_points, well_of
 from .methods import DEFAULT_CASE
-from .result import WellStudy, study_of, columns, ends
+from .result import WellStudy, columns, ends, study_of
 from .site import Site
 
 _INTERVALS = 100

@@ -17,7 +17,7 @@ from .approximations import gravity_at, march, stepwise_mass
 from .column import Column
 from .inputs import SEGMENT, case_with_well
 from .methods import DEFAULT_CASE, METHODS, method_named
-from .result import WellStudy, study_of, columns
+from .result import WellStudy, columns, study_of
 from .site import Site, Well, is_saturated, no_state
 from .tables import BASE, Printed, Variation
 
