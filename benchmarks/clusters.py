@@ -114,9 +114,9 @@ def tespy_misfit(ends: dict[str, Any]) -> float:
     return misfit(units, "ring")
 
 
-def ring_rows(repeats: int) -> list[Row]:
-    """Medians of calls in turn. TESPy has the fewest segments within the reference's tolerance."""
-    segments = next(n for n in (1, 2, 4, 8, 16, 32) if tespy_misfit(tespy_ring(n)[1]) <= 1)
+def ring_rows(repeats: int, share: float) -> list[Row]:
+    """Medians of calls in turn. TESPy has the fewest segments within a share of the tolerance."""
+    segments = next(n for n in (1, 2, 4, 8, 16, 32) if tespy_misfit(tespy_ring(n)[1]) <= share)
     (theirs, ends), model, solver = (
         tespy_ring(segments),
         build_flowsheet(shared("ring")),
@@ -140,10 +140,13 @@ def ring_rows(repeats: int) -> list[Row]:
     rate, found = _EXPECTED["ring"]["plant"]["mass_flow"], []
     for work, both in works.items():
         times = [[timed(each, x)[0] for each in both] for x in [1.01 * rate, rate] * repeats]
-        who = f"{segments} segment{'s' * (segments > 1)} a line"
+        who = (
+            f"{segments} segment{'s' * (segments > 1)} a line, for {share * _PRESSURE / 1e5:g} bar"
+        )
         ours, other = map(median, zip(*times, strict=True))
         found.append(faster(f"`ring`, {work}, against TESPy", ours, other, who, 3))
-    require_agreement(max(misfit(solve(model)["units"], "ring"), tespy_misfit(ends)), "The ring")
+    worst = max(misfit(solve(model)["units"], "ring"), tespy_misfit(ends))
+    require_agreement(worst / share, "The ring")
     return found
 
 
@@ -163,6 +166,7 @@ def rows(quick: bool) -> Iterator[Row]:
     if few.growth:
         yield within(f"{title}, memory", many.growth, few.growth, other, 12, "MB")
     if find_spec("tespy"):
-        yield from fresh(ring_rows, 1 if quick else 10)
+        for share in (0.1, 1):  # what our meshes are held to, and all that the reference allows
+            yield from fresh(ring_rows, 1 if quick else 10, share)
     else:
         yield skipped("`ring` against TESPy", "install the extra `peers`")

@@ -85,38 +85,38 @@ class DuctData(InlineUnitData):
             _, energy, slopes = terms[t]
             return mesh.change(energy.__getitem__, n) == mesh.width(t, n) * slopes[n][1]
 
-    def terms(self, t: float, backwards: bool = False) -> tuple[Any, Any, Any]:
-        """By node: p + G²/ρ, h + G²/(2ρ²), and at collocation nodes their `gradients`."""
-        fluid, nusselt = self.fluid.at(t), self.component("nusselt")
-        heights, warmths = zip(*(self.shapes(t, n, backwards) for n in self.nodes), strict=True)
-        turned = {id(c): c.mirrored() if backwards else c for c in self._conditions[t]}
-        momentum, energy, slopes = [], [], {}
-        for n, section in enumerate(self.section_at):
-            c, state = (
-                turned[id(self._conditions[t][n])],
-                (self.pressure[t, n], self.enthalpy[t, n]),
-            )
+    def terms(self, t: float) -> tuple[Any, ...]:
+        """By node: p + G²/ρ, h + G²/(2ρ²), and at collocation nodes their `gradients`.
+
+        A reversible duct has those a second time, as seen from its outlet.
+        """
+        fluid, momentum, energy, streams = self.fluid.at(t), [], [], []
+        for section, c, *state in zip(
+            self.section_at, self._conditions[t], *self._states[t], strict=True
+        ):
             density = fluid.density(*state)
             velocity = c.flux / density
             momentum.append(state[0] + c.flux * velocity)
             energy.append(state[1] + 0.5 * velocity**2)
-            if n + backwards not in self.collocation_nodes:
-                continue
+            thermal = section.layers and (fluid.conductivity(*state), fluid.heat_capacity(*state))
+            known = fluid.temperature(*state), density, fluid.viscosity(*state)
+            streams.append((state, known, thermal or None))
+        ways = (False, True) if self.config.reversible else (False,)
+        return momentum, energy, *(self._gradients(t, streams, each) for each in ways)
+
+    def _gradients(self, t: float, streams: list[Any], backwards: bool) -> dict[int, Any]:
+        heights, warmths = zip(*(self.shapes(t, n, backwards) for n in self.nodes), strict=True)
+        distinct = {id(c): c for c in self._conditions[t]}
+        turned = {key: c.mirrored() if backwards else c for key, c in distinct.items()}
+        nusselt, found = self.component("nusselt"), {}
+        for n in (node - backwards for node in self.collocation_nodes):
+            (state, known, thermal), c = streams[n], turned[id(self._conditions[t][n])]
             tilt = self.tilt(t, n, heights.__getitem__, backwards)
             slip = self.holdup[t] if self.config.slip else None
-            at = Local(
-                fluid.temperature(*state),
-                density,
-                fluid.viscosity(*state),
-                c.outside(warmths[n]),
-                tilt,
-                slip(*state, c.flux, c.diameter, c.fall * tilt) if slip else 0,
-                (fluid.conductivity(*state), fluid.heat_capacity(*state))
-                if section.layers
-                else None,
-            )
-            slopes[n] = gradients(c, at, self.friction, nusselt)
-        return momentum, energy, slopes
+            holdup = slip(*state, c.flux, c.diameter, c.fall * tilt) if slip else 0
+            at = Local(*known, c.outside(warmths[n]), tilt, holdup, thermal)
+            found[n] = gradients(c, at, self.friction, nusselt)
+        return found
 
     def _add_profile(self) -> None:
         """The mesh, what stands at each node, and the state there."""

@@ -32,7 +32,9 @@ def add_balances(duct: Any) -> None:
     momentum, energy = {}, {}
     for t in duct.time:
         share = duct.forward_share(t)
-        forwards, backwards = (_misses(duct, t, each) for each in (False, True))
+        *totals, from_inlet, from_outlet = duct.terms(t)
+        forwards = _misses(duct, t, totals, from_inlet, backwards=False)
+        backwards = _misses(duct, t, totals, from_outlet, backwards=True)
         for n in duct.nodes:
             energy[t, n] = share * forwards[n][1] + (1 - share) * backwards[n][1]
         for first, inner, last in duct.mesh.triples():
@@ -44,9 +46,8 @@ def add_balances(duct: Any) -> None:
     duct.energy_balance = Constraint(duct.time, duct.nodes, rule=lambda _, t, n: energy[t, n] == 0)
 
 
-def _misses(duct: Any, t: float, backwards: bool) -> dict[int, tuple[Any, Any]]:
+def _misses(duct: Any, t: float, totals: Any, slopes: Any, backwards: bool) -> dict[int, Any]:
     """By node: how far its momentum and energy are from what the nodes upstream lead to."""
-    *totals, slopes = duct.terms(t, backwards)
     end, start = ("outlet", duct.mesh.last) if backwards else ("inlet", 0)
     found = {start: (None, duct.enthalpy[t, start] - duct.entering[t, end])}
     for triple in duct.mesh.triples():
