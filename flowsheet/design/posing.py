@@ -74,9 +74,9 @@ def pose(
     if sense < 0:
         thrift += weighted_energy(sheet) / ENTHALPY_SCALE
     problem.aim(expression(sheet, case.optimize.objective, problem.block), sense, thrift)
-    for t in sheet.time if case.optimize.allocate else ():
-        shares = [well.block.share[t] for well in sheet.wells if well.control == "share"]
-        problem.block.tied.add(sum(shares) == 1)
+    shares = [well.block.share for well in sheet.wells if well.control == "share"]
+    for t in sheet.time if case.optimize.allocate and shares else ():
+        problem.block.tied.add(sum(share[t] for share in shares) == 1)
     if case.life:
         _keep_room(problem, fixed_filling)
     for name, level in hold.items():

@@ -146,8 +146,9 @@ def test_it_closes_a_well_to_keep_a_line_above_its_least_pressure():
     assert len(result["closed_wells"]) == 1 and result["limits"][0]["satisfied"]
 
 
-def test_it_closes_a_well_that_is_not_worth_its_pressure():
-    changes = {"optimize.allocate": True, "reservoirs.south.pressure": "330 bar"}
+@pytest.mark.parametrize("others", [{}, {"units.N2.shut_in": True, "units.N1.count": 3}])
+def test_it_closes_a_well_that_is_not_worth_its_pressure(others):
+    changes = others | {"optimize.allocate": True, "reservoirs.south.pressure": "330 bar"}
     case = shared("ship-and-gas", changes)
     best, kept = optimize(case), optimize(case.updated({"optimize.close_wells": False}))
     assert (best["closed_wells"], best["design"]["units.S1.share"]) == (["S1"], 0)
