@@ -19,7 +19,7 @@ def closures(problem: Problem, is_met: bool) -> list[tuple[str, ...]]:
     that need most pressure, and open ones at whose limits the rest are held back.
     Where they are not, any well may be in the way.
     """
-    if not (sheet := problem.sheet).case.optimize.close_wells:
+    if not ((sheet := problem.sheet).case.optimize.close_wells and sheet.divides):
         return []
     flows = {well: sum(well.inflow(t).value for t in sheet.time) for well in sheet.wells}
     wells = sorted((well for well in flows if well.may_close and flows[well] > 0), key=flows.get)  # type: ignore[arg-type]
