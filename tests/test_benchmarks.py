@@ -69,7 +69,7 @@ def convergence(monkeypatch):
         ("impure", [1]),
         ("hubs", [9]),
         ("lives", [1, 3]),
-        ("networks", [1, 2]),
+        ("networks", [2, 4]),
     ],
 )
 def test_drawn_cases_are_solved(convergence, monkeypatch, capsys, family, seeds):

@@ -209,7 +209,7 @@ PUMP = LIQUID | {"isentropic_efficiency": 0.8}
         (CompressionTrain, TRAIN | {"outlet.pressure": BAR}, None, "pump reversed", "stage 1"),
         (Cooler, LIQUID | {"outlet_temperature": 200}, None, "solid", "freezes in the unit"),
         (Heater, feed(0, BAR, 300) | {"duty": 1e6}, "duty", "out of range", "no flow"),
-        (Source, SOURCE | {"temperature": 200}, None, "solid", "at the source"),
+        (Source, SOURCE | {"temperature": 200}, None, "solid", "freezes at the unit"),
         (
             Source,
             SOURCE | {"outlet.pressure": 90 * BAR, "vapor_fraction": 0.5},

@@ -99,8 +99,8 @@ class DuctData(InlineUnitData):
             momentum.append(state[0] + c.flux * velocity)
             energy.append(state[1] + 0.5 * velocity**2)
             thermal = section.layers and (fluid.conductivity(*state), fluid.heat_capacity(*state))
-            known = fluid.temperature(*state), density, fluid.viscosity(*state)
-            streams.append((state, known, thermal or None))
+            temperature, viscosity = fluid.temperature(*state), fluid.viscosity(*state)
+            streams.append((state, temperature, density, viscosity, thermal or None))
         ways = (False, True) if self.config.reversible else (False,)
         return momentum, energy, *(self._gradients(t, streams, each) for each in ways)
 
@@ -110,11 +110,14 @@ class DuctData(InlineUnitData):
         turned = {key: c.mirrored() if backwards else c for key, c in distinct.items()}
         nusselt, found = self.component("nusselt"), {}
         for n in (node - backwards for node in self.collocation_nodes):
-            (state, known, thermal), c = streams[n], turned[id(self._conditions[t][n])]
+            state, temperature, density, viscosity, thermal = streams[n]
+            c = turned[id(self._conditions[t][n])]
             tilt = self.tilt(t, n, heights.__getitem__, backwards)
             slip = self.holdup[t] if self.config.slip else None
             holdup = slip(*state, c.flux, c.diameter, c.fall * tilt) if slip else 0
-            at = Local(*known, c.outside(warmths[n]), tilt, holdup, thermal)
+            at = Local(
+                temperature, density, viscosity, c.outside(warmths[n]), tilt, holdup, thermal
+            )
             found[n] = gradients(c, at, self.friction, nusselt)
         return found
 
