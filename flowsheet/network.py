@@ -164,6 +164,10 @@ class Network:
         units = (node for node in (*self.surface, *self.wells) if not node.is_shut)
         return self.topology.flowing([node.name for node in units])
 
+    @cached_property
+    def _serving_in_order(self) -> list[str]:
+        return [name for name in self.nodes if name in self._serving]
+
     def in_service(self, node: Node) -> bool:
         """False for a unit with `shut_in`, and for what that cuts off from all sources or outlets.
 
@@ -175,18 +179,18 @@ class Network:
     @cached_property
     def junctions(self) -> dict[int, Junction]:
         """Of the units in service, by the numbers that `topology` has for their ends."""
-        return self.topology.junctions(name for name in self.nodes if name in self._serving)
+        return self.topology.junctions(self._serving_in_order)
 
     @cached_property
     def part_of(self) -> dict[int, int]:
         """For each of the `junctions`, the number of the connected part that it lies in."""
-        return self.topology.parts([name for name in self.nodes if name in self._serving])
+        return self.topology.parts(self._serving_in_order)
 
     @cached_property
     def ends_by_part(self) -> dict[int, list[Node]]:
         """The sources, sinks and wells in service."""
         topology, found = self.topology, dict[int, list[Node]]()
-        for name in (n for n in self.nodes if n in self._serving and not topology.is_link(n)):
+        for name in (name for name in self._serving_in_order if not topology.is_link(name)):
             ends = topology.inlet if name in topology.inlet else topology.outlet
             found.setdefault(self.part_of[ends[name]], []).append(self.nodes[name])
         return found
@@ -198,12 +202,13 @@ class Network:
     @cached_property
     def reversible(self) -> set[str]:
         """The pipelines whose flow may run against the way that they are drawn."""
-        units = [name for name in self.nodes if name in self._serving]
-        return set() if self.is_path else self.topology.reversible(units)
+        return set() if self.is_path else self.topology.reversible(self._serving_in_order)
 
     @cached_property
     def may_turn_back(self) -> list[str]:
         """One-way units that neither given rates upstream nor other such units keep forward."""
+        if self.is_path:
+            return []
         inlet, outlet = self.topology.inlet, self.topology.outlet
         one_way = self._serving - self.reversible
         fed = {node.name for node in self.surface if node.has("mass_flow")}
@@ -211,10 +216,12 @@ class Network:
         for name in (node.name for node in self.surface if node.name in one_way):
             if name in inlet:
                 feeders, takers = self.junctions[inlet[name]]
-                fed |= {name} if not takers[1:] and fed.issuperset(feeders) else set()
+                if not takers[1:] and fed.issuperset(feeders):
+                    fed.add(name)
             feeders, takers = self.junctions[outlet[name]] if name in outlet else ((), ())
             is_drawn = takers and not feeders[1:] and one_way.issuperset(takers)
-            found += [] if name in fed or is_drawn else [name]
+            if not (name in fed or is_drawn):
+                found.append(name)
         return found
 
     @cached_property

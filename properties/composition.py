@@ -62,7 +62,7 @@ ROUNDING = 2e-4
 _BALANCE = "balance"
 _PARTS = {"": 1.0, "%": 1e2, "ppm": 1e6}
 # Each unit's parts per whole, and the basis that it names. Volume means the ideal gas's.
-_UNITS: dict[str, tuple[float, str | None]] = {
+AMOUNT_UNITS: dict[str, tuple[float, str | None]] = {
     **{unit: (parts, None) for unit, parts in _PARTS.items()},
     **dict.fromkeys(("mol%", "mole%", "vol%"), (1e2, "mole")),
     **dict.fromkeys(("ppmv", "ppmmol"), (1e6, "mole")),
@@ -132,8 +132,8 @@ def _amount(name: object, value: object) -> tuple[float, str | None]:
     """A value as a fraction, with the basis that its unit names."""
     share, basis = as_number(value), None
     match = _AMOUNT.fullmatch(value.lower()) if isinstance(value, str) else None
-    if match and (unit := _plain(match[2])) in _UNITS:
-        parts, basis = _UNITS[unit]
+    if match and (unit := _plain(match[2])) in AMOUNT_UNITS:
+        parts, basis = AMOUNT_UNITS[unit]
         share = float(match[1]) / parts
     if not 0 <= share < math.inf:
         raise ValueError(

@@ -110,10 +110,10 @@ def _sections(document: dict[str, Any]) -> tuple[Case, dict[str, dict[str, Any]]
 
 
 def _compositions(case: Case, network: Network) -> dict[str, dict[str, float]]:
-    found = {}
+    found, common = {}, composition_key(case._document)
     for node in network.of_type("source"):
         fluid, key = case.fluid, composition_key(case._document, node.table)
-        if key != composition_key(case._document):
+        if key != common:
             names = {"composition": key}
             table = fluid_table(case._document, node.table)
             fluid = validated(FluidSettings, table, lambda n, own=names: own.get(n, f"fluid.{n}"))  # type: ignore[misc]

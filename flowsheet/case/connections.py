@@ -20,10 +20,9 @@ def faults(network: Network) -> Iterator[str]:
                 f"are one junction: put a pipeline between them, or take {name} out of that `from`"
             )
             return
-    taken = {topology.inlet[name] for name in topology.inlet}
-    if topology.sources[1:] and (
-        lone := [s for s in topology.sources if topology.outlet[s] not in taken]
-    ):
+    taken = set(topology.inlet.values())
+    lone = [name for name in topology.sources if topology.outlet[name] not in taken]
+    if lone and topology.sources[1:]:
         yield f"nothing takes the stream from {listed(lone)}: name it in a `from`, or remove it"
         return
     flowing = topology.flowing(topology.names)
@@ -53,7 +52,7 @@ def _unconnected(network: Network) -> Iterator[str]:
     if cut_off := [n.name for n in units if not (n.is_shut or network.in_service(n))]:
         shut = listed(node.name for node in units if node.is_shut)
         yield f"With {shut} shut in, nothing passes {listed(cut_off)} either."
-    drawn = {topology.inlet[name] for name in topology.inlet} | network.open_ends
+    drawn = set(topology.inlet.values()) | network.open_ends
     for number, (feeders, _) in network.junctions.items():
         if number not in drawn:
             yield f"Nothing takes the stream from {listed(feeders)}, so that end is closed."

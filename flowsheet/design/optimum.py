@@ -111,29 +111,42 @@ def optimize(given: Case, hold: Mapping[str, float], models: Models) -> Solution
     return Solution(sheet, result._with(warnings=warnings, **report))
 
 
+class _Found(NamedTuple):
+    """The best candidate with some wells `closed`, and the listed values `tried` for it."""
+
+    space: _Space
+    best: Candidate
+    tried: list[dict[str, Any]]
+    closed: list[str]
+
+
 def _with_closures(
     given: Case, space: _Space, hold: Mapping[str, float], models: Models, start: Start | None
-) -> tuple[_Space, Candidate, list[dict[str, Any]], list[str]]:
-    """Close one well after another, while that helps. With the names of those closed."""
-    first = found = space, *_best_candidate(*space, hold, models, start), list[str]()
-    waiting, limits = list(found[1].closures), [*given.limits.model_fields_set, *own_limits(given)]
+) -> _Found:
+    """Close one well after another, while that helps."""
+    first = found = _Found(space, *_best_candidate(*space, hold, models, start), [])
+    waiting = list(found.best.closures)
+    limits = [*given.limits.model_fields_set, *own_limits(given)]
     while waiting:
-        closed, (short, goal) = [*found[3], *waiting.pop(0)], found[1].score
+        closed = [*found.closed, *waiting.pop(0)]
         shut = {network_of(given).nodes[name].key("shut_in"): True for name in closed}
         with suppress(CaseError, NoSolution):
             if _ends_of(without := given.updated(shut)) != _ends_of(given):
                 continue  # that would drop a stream, not move it
             space = design_space(without, has_closures=True)
             best, tried = _best_candidate(*space, hold, models, None, limits)
-            better = (
-                (short * (1 - _SAME_OPTIMUM), -math.inf)
-                if short
-                else (0, goal - _WORTH_CLOSING * abs(goal))
-            )
-            if best.score < better:
-                found, waiting = (space, best, tried, closed), list(best.closures)
+            if best.score < _to_beat(found.best):
+                found, waiting = _Found(space, best, tried, closed), list(best.closures)
     # If the limits still cannot be met, their conflict is told of the case as it is given.
-    return first if found[1].score[0] else found
+    return first if found.best.score[0] else found
+
+
+def _to_beat(best: Candidate) -> tuple[float, float]:
+    """The score below which a closure is clearly better."""
+    short, goal = best.score
+    if short:
+        return short * (1 - _SAME_OPTIMUM), -math.inf
+    return 0, goal - _WORTH_CLOSING * abs(goal)
 
 
 def _ends_of(case: Case) -> list[str]:
@@ -168,9 +181,8 @@ def _best_candidate(
     best: Candidate | None = None
     tried: list[dict[str, Any]] = []
     failures: list[Exception] = []
-    unmet = list(
-        may_fail
-    )  # and then those unmet by the last design, from which the next is not far
+    # Later it has those unmet by the last design, from which the next is not far.
+    unmet = list(may_fail)
 
     def score(choice: dict[str, float]) -> tuple[float, float]:
         nonlocal best, start

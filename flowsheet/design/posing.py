@@ -46,9 +46,8 @@ def pose(
     if "rate" in hold and network.rate_key in bounds:
         given = network.given_rate(0.0)
         scale = given_value(case, network.rate_key, 0.0) / given if given else 1.0
-        case = with_design(
-            case, {network.rate_key: scale * hold["rate"]}
-        )  # a start that reaches it
+        start_rate = scale * hold["rate"]  # which reaches it
+        case = with_design(case, {network.rate_key: start_rate})
     case, bounds = sizing.for_optimization(case, bounds)
     varied = (node.type for key in bounds for node, _ in network.followers.get(key, ()))
     fixed_filling = fills_as_given(case) and network.rate_keys.isdisjoint(bounds)

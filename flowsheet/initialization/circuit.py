@@ -177,9 +177,7 @@ class _Circuit:
         if self._sheet.is_at_rest(self._t, zone):
             units = [unit for unit in zone.suppliers if unit.direction]
             if not units:
-                key = zone.suppliers[0].node.key("pressure")
-                text = f"While no well flows, nothing decides the source's pressure: give {key}."
-                raise NoSolution("no injection", text)
+                raise zone.suppliers[0].undecided()
         else:
             asking = (u for u in zone.throttles if self._sheet.asks_pressure(u, self._t))
             units = [*asking, *zone.machines] if zone.throttles else []

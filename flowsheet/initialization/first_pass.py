@@ -100,14 +100,14 @@ def _might_flow(sheet: Flowsheet, well: Any, t: float) -> bool:
     need, rate = well.dead[t]
     if rate < 10 * (least := DEAD_FLUX * well.flow_area):  # where the need still falls
         rate = least
-    return (1 - DOUBT) * need <= _offered(sheet, well, t) and _takes(sheet, well, t, rate)
+    is_near = (1 - DOUBT) * need <= _given(sheet, well, t, rate).pressure
+    return is_near and _takes(sheet, well, t, rate)
 
 
-def _offered(sheet: Flowsheet, well: Any, t: float) -> float:
-    is_own = well.control == "wellhead_pressure"
-    return (well.state("wellhead", t) if is_own else sheet.supply(well, t)).pressure.value
+def _given(sheet: Flowsheet, well: Any, t: float, rate: float) -> Stream:
+    supply = sheet.supply(well, t)
+    return Stream(rate, well.offered(t, supply.pressure.value), supply.enth_mass.value)
 
 
 def _takes(sheet: Flowsheet, well: Any, t: float, rate: float) -> bool:
-    given = Stream(rate, _offered(sheet, well, t), sheet.supply(well, t).enth_mass.value)
-    return well.surplus(t, well.descend(t, given)) >= 0
+    return well.surplus(t, well.descend(t, _given(sheet, well, t, rate))) >= 0

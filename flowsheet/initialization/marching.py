@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...units.errors import NoSolution
 from ...units.stream import Pass, Stream
 from ..model import Flowsheet
 from ..regulators import Regulator
@@ -134,7 +133,5 @@ def supply(
     if target is not None:
         return deliver(regulator, t, upstream, target, how, is_near)
     if regulator.machine is sheet.sources[0]:
-        key = sheet.sources[0].node.key("pressure")
-        message = f"While no well flows, nothing decides the source's pressure: give {key}."
-        raise NoSolution("no injection", message)
+        raise sheet.sources[0].undecided()
     return at_aim(regulator, t, upstream, upstream.pressure, how)

@@ -61,9 +61,7 @@ class Need:
         return self.rate < TOLERANCES[self.how].dead_flux * self.unit.flow_area
 
     def goal(self, supply: float) -> float:
-        """The wellhead pressure that it has, at this pressure before its choke."""
-        is_own = self.control == "wellhead_pressure"
-        return self.unit.state("wellhead", self.t).pressure.value if is_own else supply
+        return self.unit.offered(self.t, supply)
 
     def bounded(self, step: float) -> float:
         return min(max(step, -0.6 * self.rate), self.rate)

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ...properties.composition import AMOUNT_UNITS
 from .numerals import with_point
 from .vocabulary import size_of, unit_name
 
@@ -53,10 +54,8 @@ STANDARD_DENSITY: ContextVar[Callable[[], float]] = ContextVar("standard_density
 _ATMOSPHERE = 101325.0
 _ZEROS = {"K": 0.0, "degC": 273.15, "degF": 459.67 / 1.8, "degR": 0.0}
 _SHARES = {"%": 1e-2, "percent": 1e-2, "wt%": 1e-2, "wt %": 1e-2, "g/kg": 1e-3, "ppm": 1e-6}
-_BY_MOLE = {
-    **dict.fromkeys(("%", "percent", "mol%", "mole%", "vol%"), 1e-2),
-    **dict.fromkeys(("ppm", "ppmv", "ppmmol"), 1e-6),
-    **dict.fromkeys(("ppb", "ppbv"), 1e-9),
+_BY_MOLE = {"percent": 1e-2, "ppb": 1e-9, "ppbv": 1e-9} | {
+    unit: 1 / parts for unit, (parts, basis) in AMOUNT_UNITS.items() if unit and basis != "mass"
 }
 _TYPOGRAPHY = str.maketrans(
     dict(zip("−–⁻¹²³·⋅×º˚μ″′⁄", "---123***°°µ\"'/", strict=True))

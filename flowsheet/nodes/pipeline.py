@@ -37,10 +37,10 @@ class Pipeline(PipeUnit):
         return True
 
     def default_segments(self, refinement: int) -> int:
-        is_coarse = self.network.starts_coarse and not self.route.lines()
-        return int(
-            min(refinement / 4 if is_coarse else 1, 1) * super().default_segments(refinement)
-        )
+        usual = super().default_segments(refinement)
+        if self.network.starts_coarse and not self.route.lines():
+            return usual * min(refinement, 4) // 4  # a quarter, a half, and then all
+        return usual
 
     def new_block(self, fs: Any, refinement: int) -> Any:
         options = self.options() | self.pipe_options(refinement)

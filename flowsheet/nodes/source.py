@@ -114,6 +114,12 @@ class Source(Unit):
             f"{self.node.key('shut_in')} = true.",
         )
 
+    def undecided(self) -> NoSolution:
+        """For one without a pressure, while all wells after it are closed."""
+        key = self.node.key("pressure")
+        message = f"While no well flows, nothing decides the source's pressure: give {key}."
+        return NoSolution("no injection", message)
+
     def check(self, t: float) -> None:
         if self.role is Role.FOLLOWS:
             self.block.check_result(t)

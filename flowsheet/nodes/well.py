@@ -202,6 +202,11 @@ class Well(PipeUnit):
     def drop(self, t: float) -> Any:
         return self.choke.pressure_drop[t]
 
+    def offered(self, t: float, supply: float) -> float:
+        """The wellhead pressure that it has, at this pressure before its choke."""
+        is_own = self.control == "wellhead_pressure"
+        return self.state("wellhead", t).pressure.value if is_own else supply
+
     def inflow(self, t: float) -> Any:
         return self.choke.properties_in[t].flow_mass
 

@@ -122,11 +122,8 @@ class Validity:
 
 def _forward(sheet: Flowsheet, t: float) -> Iterator[tuple[str, Any]]:
     """A unit that is at rest already may have to stay so."""
-    names, whole = (
-        () if sheet.network.is_path else sheet.network.may_turn_back,
-        value(sheet.rate(t)),
-    )
-    for unit in (sheet.units[name] for name in names):
+    whole = value(sheet.rate(t))
+    for unit in (sheet.units[name] for name in sheet.network.may_turn_back):
         if unit.flow(t).value > _BINDING * whole > 0:
             meaning = f"the flow of {unit.node.the} is about to reverse"
             yield meaning, unit.flow(t) / whole - LEAST_STEP

@@ -38,9 +38,8 @@ def feed_of(case: Case) -> Feed:
     elif not network.is_path:  # no one pressure can stand in for a rate
         pressures = []
     else:
-        last = [u for u in units_of(network)[: len(network.surface)] if u.role is not Role.PASSES][
-            -1
-        ]
+        path = units_of(network)[: len(network.surface)]
+        last = [unit for unit in path if unit.role is not Role.PASSES][-1]
         pressures = [last.node.key(pressure_setting(last))]
         if well and (end.type != "valve" or is_given(case, well.key("wellhead_pressure"))):
             pressures.insert(0, well.key("wellhead_pressure"))

@@ -8,6 +8,7 @@ from matplotlib import ticker
 from matplotlib.lines import Line2D
 
 from ...flowsheet.errors import CaseError
+from ...properties.coverage import is_pure
 from ...properties.fluid import Fluid
 from ...properties.water.brine import ice_temperature
 from ...properties.water.hydrate import hydrate_temperature
@@ -18,7 +19,6 @@ from .labels import label_points
 from .paths import PathPoint
 from .reading import Solved, steps, surface, wells, words, year
 from .scales import UnitSystem, unit_system
-from .stream import is_mixture
 
 _HYDRATE, _ICE = "#8e5bb5", "#7aa6d6"
 
@@ -143,7 +143,7 @@ class _Diagram:
 
     def boundary(self, bubble: list[PathPoint], dew: list[PathPoint]) -> None:
         outline = self.xy(dew + bubble[::-1])
-        is_line = self.across == "temperature" and not is_mixture(self.fluid.composition)
+        is_line = self.across == "temperature" and is_pure(self.fluid.composition)
         label = "Saturation" if is_line else "Phase boundary"
         self.axes.plot(*outline, color=INK, linewidth=1.1, label=label, zorder=1.8)
         if not is_line:
@@ -161,7 +161,7 @@ class _Diagram:
         """The hydrate model is that of pure CO2 with free water."""
         brines = [salinity for salinity in self.solved.salinities if salinity]
         brines = sorted({*brines[:1], *brines[-1:]})
-        kind = "Hydrate of pure CO₂" if is_mixture(self.fluid.composition) else "Hydrate"
+        kind = "Hydrate" if is_pure(self.fluid.composition) else "Hydrate of pure CO₂"
         lines = [(kind, hydrate_temperature, s, _HYDRATE) for s in (0.0, *brines)]
         lines.append(("Ice", ice_temperature, min(self.solved.salinities, default=0.0), _ICE))
         for (name, line, salinity, shade), dashes in zip(

@@ -24,11 +24,8 @@ from .symbols import (
     sheet,
 )
 
-_PITCH, _ABOVE, _BELOW = (
-    1.75,
-    0.99,
-    0.86,
-)  # a row's room: for its streams, and at least for captions
+_PITCH = 1.75
+_ABOVE, _BELOW = 0.99, 0.86  # a row's room: for its streams, and at least for captions
 _MOST_WELLS, _MOST_UNITS, _MOST_ACROSS = 8, 48, 8
 # The part of a well that each stream leaves.
 _MAKERS = {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ...flowsheet.case.case import compositions
+from ...properties.coverage import is_pure
 from .parts import Note, Parts, tabulated
 from .reading import Point, Solved, words, year
 from .scales import Scale, UnitSystem
@@ -17,11 +18,6 @@ def composition_text(fractions: Mapping[str, float]) -> str:
     )
 
 
-def is_mixture(fractions: Mapping[str, float]) -> bool:
-    """A trace of water leaves the states those of pure CO2."""
-    return bool(set(fractions) - {"CO2", "H2O"})
-
-
 def fluid_lines(solved: Solved, system: UnitSystem) -> Iterator[str]:
     if solved.is_blend and "fluid" not in solved.data:  # an envelope
         for name, fractions in compositions(solved.case).items():
@@ -32,7 +28,7 @@ def fluid_lines(solved: Solved, system: UnitSystem) -> Iterator[str]:
     yield f"{title}, by mole: {composition_text(fluid['composition'])}; model {fluid['model']}"
     if fluid["estimated_pairs"]:
         yield f"Estimated by a combining rule: {', '.join(fluid['estimated_pairs'])}"
-    if is_mixture(fluid["composition"]) and not solved.is_blend:
+    if not (is_pure(fluid["composition"]) or solved.is_blend):
         top, warmest, degrees = fluid["cricondenbar"], fluid["cricondentherm"], system.temperature
         yield (
             f"Two phases exist up to {system.pressure.text(top['pressure'])} (at "

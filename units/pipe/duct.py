@@ -1,11 +1,11 @@
-"""What pipelines and wellbores share: the `balances`, as constraints on a collocation mesh.
+"""What pipelines and wellbores share: a block with a route, a mesh and the state along it.
 
 d(p + G²/ρ)/dz      = ρ g σ − f G² / (2 D ρ)              `momentum_balance`
 d(h + G²/(2ρ²))/dz  = g σ + U π D (T_outside − T) / ṁ     `energy_balance`
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import count, pairwise
 from typing import Any
@@ -29,8 +29,8 @@ from ..numerics.lockstep import NeedsStates, in_lockstep
 from ..numerics.mesh import Mesh, Sample
 from ..numerics.smooth import SHARP, TRICKLE, trickle
 from ..stream import Stream, guess, unreachable
-from . import meshing, profile, reversal
-from .balances import Conditions, Local, gradients
+from . import collocation, meshing, profile, reversal
+from .balances import Conditions
 from .friction import friction_derivatives
 from .heat import FILMS, nusselt_derivatives, wall_resistance
 from .inline_devices import InlineDevice
@@ -68,58 +68,9 @@ class DuctData(InlineUnitData):
             self.mesh.flows = {t: self.properties_in[t].flow_mass for t in self.time}
             reversal.add_balances(self)
         else:
-            self._add_balances()
+            collocation.add_balances(self)
         self._add_boosters([each for each in self.inline_devices if each.booster])
         self._add_jumps([each for each in self.inline_devices if not each.booster])
-
-    def _add_balances(self) -> None:
-        mesh, terms = self.mesh, {t: self.terms(t) for t in self.time}
-
-        @self.Constraint(self.time, self.collocation_nodes)
-        def momentum_balance(b: Any, t: float, n: int) -> Any:
-            momentum, _, slopes = terms[t]
-            return mesh.change(momentum.__getitem__, n) == mesh.width(t, n) * slopes[n][0]
-
-        @self.Constraint(self.time, self.collocation_nodes)
-        def energy_balance(b: Any, t: float, n: int) -> Any:
-            _, energy, slopes = terms[t]
-            return mesh.change(energy.__getitem__, n) == mesh.width(t, n) * slopes[n][1]
-
-    def terms(self, t: float) -> tuple[Any, ...]:
-        """By node: p + G²/ρ, h + G²/(2ρ²), and at collocation nodes their `gradients`.
-
-        A reversible duct has those a second time, as seen from its outlet.
-        """
-        fluid, momentum, energy, streams = self.fluid.at(t), [], [], []
-        for section, c, *state in zip(
-            self.section_at, self._conditions[t], *self._states[t], strict=True
-        ):
-            density = fluid.density(*state)
-            velocity = c.flux / density
-            momentum.append(state[0] + c.flux * velocity)
-            energy.append(state[1] + 0.5 * velocity**2)
-            thermal = section.layers and (fluid.conductivity(*state), fluid.heat_capacity(*state))
-            temperature, viscosity = fluid.temperature(*state), fluid.viscosity(*state)
-            streams.append((state, temperature, density, viscosity, thermal or None))
-        ways = (False, True) if self.config.reversible else (False,)
-        return momentum, energy, *(self._gradients(t, streams, each) for each in ways)
-
-    def _gradients(self, t: float, streams: list[Any], backwards: bool) -> dict[int, Any]:
-        heights, warmths = zip(*(self.shapes(t, n, backwards) for n in self.nodes), strict=True)
-        distinct = {id(c): c for c in self._conditions[t]}
-        turned = {key: c.mirrored() if backwards else c for key, c in distinct.items()}
-        nusselt, found = self.component("nusselt"), {}
-        for n in (node - backwards for node in self.collocation_nodes):
-            state, temperature, density, viscosity, thermal = streams[n]
-            c = turned[id(self._conditions[t][n])]
-            tilt = self.tilt(t, n, heights.__getitem__, backwards)
-            slip = self.holdup[t] if self.config.slip else None
-            holdup = slip(*state, c.flux, c.diameter, c.fall * tilt) if slip else 0
-            at = Local(
-                temperature, density, viscosity, c.outside(warmths[n]), tilt, holdup, thermal
-            )
-            found[n] = gradients(c, at, self.friction, nusselt)
-        return found
 
     def _add_profile(self) -> None:
         """The mesh, what stands at each node, and the state there."""
@@ -175,9 +126,9 @@ class DuctData(InlineUnitData):
             self.elapsed = Param(self.time, initialize=lambda _, t: t, mutable=True, units=u.s)
         if self.config.slip:
             arg_units = [u.Pa, SPECIFIC_ENERGY, MASS_FLOW / u.m**2, u.m, _ONE]
-            fluids = {id(fluid): fluid for fluid in map(self.fluid.at, self.time)}
-            of = {i: x.function(holdup_derivatives, DENSITY, arg_units) for i, x in fluids.items()}
-            self.holdup = {t: of[id(self.fluid.at(t))] for t in self.time}
+            fluids = dict.fromkeys(map(self.fluid.at, self.time))  # one, except in a blend
+            of = {x: x.function(holdup_derivatives, DENSITY, arg_units) for x in fluids}
+            self.holdup = {t: of[self.fluid.at(t)] for t in self.time}
         for name, line in (("descent", route.descent), ("surroundings", route.temperature)):
             if line:
                 self.add_component(
@@ -317,17 +268,19 @@ class DuctData(InlineUnitData):
     def numbers(self, t: float, flow: float, section: PipeSection) -> Conditions:
         return Conditions(*map(value, self.conditions(t, flow, section)))
 
+    def by_node(self, t: float, of: Callable[[Conditions], Any]) -> list[Any]:
+        """Something of each node's conditions, found once for each section."""
+        distinct = {id(c): c for c in self._conditions[t]}
+        found = {key: of(c) for key, c in distinct.items()}
+        return [found[id(c)] for c in self._conditions[t]]
+
     def present_numbers(self, t: float) -> list[Conditions]:
         """By node, at the values of the variables."""
-        held = {id(c): c for c in self._conditions[t]}
-        numbers = {key: Conditions(*map(number, c)) for key, c in held.items()}
-        return [numbers[id(c)] for c in self._conditions[t]]
+        return self.by_node(t, lambda c: Conditions(*map(number, c)))
 
     def present_fluxes(self, t: float) -> Any:
         """By node, at the values of the variables."""
-        fluxes = {id(c): c.flux for c in self._conditions[t]}
-        fluxes = {key: number(flux) for key, flux in fluxes.items()}
-        return np.array([fluxes[id(c)] for c in self._conditions[t]])
+        return np.array(self.by_node(t, lambda c: number(c.flux)))
 
     def present_states(self, t: float, nodes: Sequence[int]) -> Any:
         """A row of pressures and one of enthalpies."""

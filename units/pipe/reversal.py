@@ -15,6 +15,7 @@ from pyomo.environ import Constraint
 
 from ...properties.constants import ENTHALPY_SCALE
 from ...properties.package import SPECIFIC_ENERGY
+from .collocation import terms
 
 # The weights a of Radau IIA: for a segment's inner and last node, on the slopes at both.
 _RADAU = np.array([[5 / 12, -1 / 12], [3 / 4, 1 / 4]])
@@ -32,7 +33,7 @@ def add_balances(duct: Any) -> None:
     momentum, energy = {}, {}
     for t in duct.time:
         share = duct.forward_share(t)
-        *totals, from_inlet, from_outlet = duct.terms(t)
+        *totals, from_inlet, from_outlet = terms(duct, t)
         forwards = _misses(duct, t, totals, from_inlet, backwards=False)
         backwards = _misses(duct, t, totals, from_outlet, backwards=True)
         for n in duct.nodes:
